@@ -1,0 +1,57 @@
+"""Benchmark optimisers on photovoltaic and photovoltaic-thermal problems."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+# Each name loads on first use, so that `pvtbench --help` does not wait for numba.
+_EXPORTS = {
+    "InputError": "pvtbench.errors",
+    "Optimum": "pvtbench.core.problem",
+    "Panel": "pvtbench.core.picture",
+    "Problem": "pvtbench.core.problem",
+    "Series": "pvtbench.core.picture",
+    "Surface": "pvtbench.core.picture",
+    "Task": "pvtbench.core.task",
+    "Variable": "pvtbench.core.problem",
+    "algorithm": "pvtbench.core.algorithm",
+    "fit_curve": "pvtbench.fitting.curve",
+    "fit_datasheet": "pvtbench.fitting.datasheet",
+    "get_problem": "pvtbench.core.registry",
+    "kernel": "pvtbench.compiled.kernel",
+    "load_results": "pvtbench.experiment.results",
+    "problem": "pvtbench.core.problem",
+    "run_study": "pvtbench.api",
+    "solve": "pvtbench.core.trial",
+}
+__all__ = list(_EXPORTS)
+
+if TYPE_CHECKING:
+    from pvtbench.api import run_study as run_study
+    from pvtbench.compiled.kernel import kernel as kernel
+    from pvtbench.core.algorithm import algorithm as algorithm
+    from pvtbench.core.picture import Panel as Panel
+    from pvtbench.core.picture import Series as Series
+    from pvtbench.core.picture import Surface as Surface
+    from pvtbench.core.problem import Optimum as Optimum
+    from pvtbench.core.problem import Problem as Problem
+    from pvtbench.core.problem import Variable as Variable
+    from pvtbench.core.problem import problem as problem
+    from pvtbench.core.registry import get_problem as get_problem
+    from pvtbench.core.task import Task as Task
+    from pvtbench.core.trial import solve as solve
+    from pvtbench.errors import InputError as InputError
+    from pvtbench.experiment.results import load_results as load_results
+    from pvtbench.fitting.curve import fit_curve as fit_curve
+    from pvtbench.fitting.datasheet import fit_datasheet as fit_datasheet
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _EXPORTS:
+            raise AttributeError(f"module 'pvtbench' has no attribute {name!r}")
+        value = globals()[name] = getattr(import_module(_EXPORTS[name]), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return [*_EXPORTS, "__version__"]

@@ -1,0 +1,5 @@
+"""`python -m pvtbench` is the `pvtbench` command."""
+
+from pvtbench.cli import main
+
+main()

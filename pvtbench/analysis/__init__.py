@@ -1,0 +1,1 @@
+"""Statistics, anytime measures and claims. Tables in, findings out; no files, no plots."""

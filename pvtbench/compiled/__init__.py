@@ -1,0 +1,1 @@
+"""What compiled code stands on: the kernel decorator, its disk cache and vector arithmetic."""

@@ -1,0 +1,57 @@
+"""Branch-free `exp` and `log` for floats or lanes, in compiled code. The bit tricks stay in here."""
+
+import math
+
+from pvtbench.compiled.kernel import inline
+from pvtbench.compiled.lanes import (
+    Real,
+    exponent_as_low_bits,
+    fma,
+    if_less,
+    low_bits_as_exponent,
+    mantissa,
+)
+
+LN2 = math.log(2.0)
+# ln 2 in two parts. The first ends in zeros, so a whole multiple of it is exact.
+_LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10
+# Adding this rounds to a whole number, and leaves it in the low bits with the exponent's bias.
+_ROUND = 1.5 * 2.0**52 + 1023.0
+_TAYLOR = tuple(1.0 / math.factorial(k) for k in range(12, -1, -1))
+# Chebyshev interpolant of ln on [1, 2], highest power first.
+_LOG = (-0.054370934, 0.43393244, -1.4405922, 2.7928365, -1.7317264)
+
+
+@inline
+def polynomial(x: Real, coefficients: tuple[float, ...]) -> Real:
+    """Horner's rule, highest power first."""
+    value = fma(x, coefficients[0], coefficients[1])
+    for k in range(2, len(coefficients)):
+        value = fma(value, x, coefficients[k])
+    return value
+
+
+@inline
+def at_least(x: Real, floor: Real) -> Real:
+    return if_less(x, floor, floor, x)
+
+
+@inline
+def at_most(x: Real, ceiling: Real) -> Real:
+    return if_less(ceiling, x, ceiling, x)
+
+
+@inline
+def exp(x: Real) -> Real:
+    """e**x to 4e-16 relative. It is 0 below -709, and stays at e**709 above 709, so 0 exp(x) is 0."""
+    x = at_most(at_least(x, -709.0), 709.0)
+    rounded = fma(x, 1.0 / LN2, _ROUND)
+    k = rounded - _ROUND
+    rest = fma(k, -_LN2_LOW, fma(k, -_LN2_HIGH, x))
+    return polynomial(rest, _TAYLOR) * low_bits_as_exponent(rounded)
+
+
+@inline
+def rough_log(x: Real) -> Real:
+    """ln x to 1e-4 absolute, for a starting guess. x must be positive and not subnormal."""
+    return fma(exponent_as_low_bits(x) - (2.0**52 + 1023.0), LN2, polynomial(mantissa(x), _LOG))

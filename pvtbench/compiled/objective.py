@@ -1,0 +1,64 @@
+"""Compiled code calls any objective by its address, so an algorithm compiles once for all problems."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import count
+from typing import Any
+
+import numpy as np
+from numba import njit, objmode, types
+from numba.core import cgutils
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+from pvtbench.compiled.kernel import cached
+
+SIGNATURE = types.float64[::1](types.float64[:, ::1], types.float64[::1])
+
+_python_objectives: dict[int, Callable[..., Any]] = {}
+_keys = count()
+
+
+def address_of(machine_code: Any) -> int:
+    return int(machine_code.library.get_pointer_to_function(machine_code.fndesc.llvm_func_name))
+
+
+@intrinsic
+def call_objective(typing: Any, address: Any, x: Any, data: Any) -> Any:
+    """Call the function of SIGNATURE at `address`. Its exceptions pass through."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        convention = context.call_conv
+        kind = convention.get_function_type(SIGNATURE.return_type, SIGNATURE.args)
+        callee = builder.inttoptr(values[0], kind.as_pointer())
+        status, result = convention.call_function(builder, callee, SIGNATURE.return_type, SIGNATURE.args, values[1:])
+        with cgutils.if_unlikely(builder, status.is_error):
+            convention.return_status_propagate(builder, status)
+        return result
+
+    return SIGNATURE.return_type(types.int64, *SIGNATURE.args), code
+
+
+@contextmanager
+def bridged(objective: Callable[..., Any]) -> Iterator[tuple[int, NDArray[np.float64]]]:
+    """An address and data through which compiled code can call a plain Python objective."""
+    key = next(_keys)
+    _python_objectives[key] = objective
+    _bridge.compile(SIGNATURE.args)
+    try:
+        yield address_of(_bridge.overloads[SIGNATURE.args]), np.array([key], dtype=float)
+    finally:
+        del _python_objectives[key]
+
+
+def _call_python(x: NDArray[np.float64], key: int) -> Any:
+    return _python_objectives[key](x.copy())
+
+
+@cached
+@njit
+def _bridge(x: NDArray[np.float64], data: NDArray[np.float64]) -> Any:
+    key = int(data[0])
+    with objmode(values="float64[::1]"):
+        values = _call_python(x, key)
+    return values  # noqa: RET504  (numba cannot return from inside objmode)

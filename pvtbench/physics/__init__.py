@@ -1,0 +1,1 @@
+"""Models of cells and collectors, as plain functions of numbers."""

@@ -1,0 +1,1 @@
+"""A collector through a day or a year of weather."""

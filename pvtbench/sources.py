@@ -1,0 +1,127 @@
+"""The source files behind a piece of code. Cached machine code and stored trials both depend on them."""
+
+import ast
+import hashlib
+import sysconfig
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+import pvtbench
+
+PLUGIN_PACKAGES = ("algorithms", "problems")
+
+
+@dataclass(frozen=True)
+class Sources:
+    """A file, and all that it imports from pvtbench or from beside itself, directly or not."""
+
+    files: dict[Path, str]  # the digest of each, the file itself first
+    libraries: frozenset[str]  # the other top-level modules that those files import
+
+    @property
+    def digest(self) -> str:
+        return digest(" ".join(sorted(self.files.values())).encode())
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:20]
+
+
+def sources_of(path: Path) -> Sources:
+    files: dict[Path, str] = {}
+    libraries: set[str] = set()
+    start = path.resolve()
+    waiting = [start]
+    while waiting:
+        file = waiting.pop()
+        if file in files:
+            continue
+        files[file], imports = _read_ours(file) if is_ours(file) else _parse(file.read_bytes())
+        for level, name in imports:
+            found = list(_locate(file, level, name, None if is_ours(file) else start.parent))
+            waiting += found
+            if not found and not level and not name.startswith("pvtbench"):
+                libraries.add(name.partition(".")[0])
+    return Sources(files, frozenset(libraries))
+
+
+our_sources = cache(sources_of)  # Ours stay as they were imported.
+
+
+@cache
+def package_folder(name: str) -> Path:
+    """The folder of `pvtbench.<name>`; in a checkout the plug-ins lie beside the package, not in it."""
+    spec = find_spec(f"pvtbench.{name}")
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError(f"pvtbench.{name} is missing: install pvtbench with pip.")
+    return Path(spec.origin).resolve().parent
+
+
+@cache
+def is_ours(file: Path) -> bool:
+    return any(file.is_relative_to(folder) for folder in (_ROOT, *map(package_folder, PLUGIN_PACKAGES)))
+
+
+def is_users(file: str | None) -> bool:
+    """Whether code from `file` is neither ours nor an installed library's."""
+    if not file or file.startswith(("<frozen", sysconfig.get_path("stdlib"))):
+        return False
+    return not {"site-packages", "dist-packages"} & set(Path(file).parts) and not is_ours(Path(file).resolve())
+
+
+_ROOT = Path(__file__).resolve().parent
+Imports = tuple[tuple[int, str], ...]
+
+
+@cache
+def _read_ours(file: Path) -> tuple[str, Imports]:
+    """Read once: a process goes on running the code that it imported, whatever happens on disk."""
+    return _parse(file.read_bytes())
+
+
+@cache
+def _parse(source: bytes) -> tuple[str, Imports]:
+    imports: list[tuple[int, str]] = []
+    try:
+        statements: list[ast.AST] = [ast.parse(source)]
+    except (SyntaxError, ValueError):
+        statements = []  # Importing it will say what is wrong.
+    for node in statements:
+        if isinstance(node, ast.Import):
+            imports += [(0, alias.name) for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            imports += [(node.level, f"{node.module or ''}.{alias.name}".strip(".")) for alias in node.names]
+        for block in ("body", "orelse", "finalbody", "handlers", "cases"):
+            statements += getattr(node, block, [])
+    # Git and editors change line endings, and the code stays the same.
+    return digest(source.replace(b"\r\n", b"\n")), tuple(imports)
+
+
+def _locate(importer: Path, level: int, name: str, beside: Path | None) -> Iterator[Path]:
+    parts = name.split(".")
+    if level:
+        yield from _modules_along(importer.parents[min(level, len(importer.parents)) - 1], parts)
+    elif parts[0] == "pvtbench":
+        yield from _our_modules(name)
+    elif beside:
+        yield from _modules_along(beside, parts)
+
+
+@cache
+def _our_modules(name: str) -> tuple[Path, ...]:
+    parts = pvtbench._EXPORTS.get(name.removeprefix("pvtbench."), name).split(".")[1:]
+    if parts and parts[0] in PLUGIN_PACKAGES:
+        return tuple(_modules_along(package_folder(parts[0]), parts[1:]))
+    return tuple(_modules_along(_ROOT, parts))
+
+
+def _modules_along(folder: Path, parts: list[str]) -> Iterator[Path]:
+    for part in parts:
+        for file in (folder / part / "__init__.py", folder / f"{part}.py"):
+            if file.is_file():
+                yield file
+                break
+        folder /= part
