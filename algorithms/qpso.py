@@ -1,0 +1,49 @@
+"""Quantum-behaved particle swarm optimisation (Sun, Feng and Xu, 2004)."""
+
+import math
+from typing import Literal
+
+from numpy.random import Generator
+
+from pvtbench import Task, algorithm, kernel
+
+from ._options import Population, Positive
+from ._steps import clip, interpolate, lowest, sample_box
+from ._swarm import Swarm, remember_best, start_swarm
+
+
+@algorithm(compiled=True)
+def qpso(
+    task: Task,
+    rng: Generator,
+    population: Population = 50,
+    beta_start: Positive = 1.0,
+    beta_end: Positive = 0.5,
+    at_bounds: Literal["reflect", "stop"] = "reflect",
+) -> None:
+    """Quantum-behaved particle swarm with a linearly falling contraction coefficient."""
+    swarm = start_swarm(sample_box(task, population, rng))
+    reflect = at_bounds == "reflect"
+    while task.remaining:
+        remember_best(swarm, task.evaluate(swarm.positions))
+        sample_wells(swarm, interpolate(beta_start, beta_end, task.progress), reflect, task, rng)
+
+
+@kernel
+def sample_wells(swarm: Swarm, beta: float, reflect: bool, task: Task, rng: Generator) -> None:
+    """p = phi personal + (1 - phi) global, then x = p +- beta |m - x| ln(1 / u); m is the mean personal best."""
+    positions, personal, leader = swarm.positions, swarm.personal, lowest(swarm.personal_values)
+    for j in range(task.dim):
+        lower, upper, best = task.lower[j], task.upper[j], personal[leader, j]
+        mean = 0.0
+        for i in range(len(positions)):
+            mean += personal[i, j]
+        mean /= len(positions)
+        for i in range(len(positions)):
+            phi = rng.random()
+            attractor = phi * personal[i, j] + (1.0 - phi) * best
+            # ln(1 / u) is a standard exponential variate, which needs no logarithm and is never infinite.
+            length = beta * abs(mean - positions[i, j]) * rng.standard_exponential()
+            x = attractor + math.copysign(length, rng.random() - 0.5)
+            wall = clip(x, lower, upper)
+            positions[i, j] = clip(2.0 * wall - x, lower, upper) if reflect else wall

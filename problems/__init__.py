@@ -1,0 +1,1 @@
+"""The built-in problems. A file dropped here is found with no other edit."""

@@ -1,0 +1,96 @@
+"""Five parameters from one I-V curve."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from pvtbench import Problem, kernel, problem
+from pvtbench.compiled.lanes import WIDTH
+from pvtbench.core.problem import Array
+from pvtbench.physics.diode import current_at, currents, diode_current, shunt_current, solve_current
+
+from . import _curves
+from ._bounds import Bounds
+from ._diode_fit import (
+    BLOCK,
+    FIRST,
+    LARGEST,
+    THERMAL,
+    Cells,
+    Model,
+    Objective,
+    Scale,
+    Temperature,
+    build,
+    measured,
+    root_mean,
+    sum_of_squares,
+    variables_of,
+)
+
+
+@kernel
+def current_error(x: Array, data: Array) -> Array:
+    """The RMSE [A] of the solved current."""
+    values = np.empty(len(x))
+    for i in range(len(x)):
+        iph, i0, a, rs, rsh = x[i, 0], x[i, 1], x[i, 2] * data[THERMAL], x[i, 3], x[i, 4]
+        squares = 0.0
+        for block in range(FIRST, len(data), BLOCK):
+            if max(iph, data[LARGEST]) >= i0:
+                voltage, current = measured(data, block)
+                squares += sum_of_squares(solve_current(voltage, iph, i0, rs, rsh, a)[0] - current, data, block)
+            else:  # A curve fainter than the saturation current needs the careful form.
+                for k in range(block, block + WIDTH):
+                    error = current_at(data[k], iph, i0, rs, rsh, a) - data[k + WIDTH]
+                    squares += data[k + 2 * WIDTH] * error * error
+        values[i] = root_mean(squares, data)
+    return values
+
+
+@kernel
+def residual_error(x: Array, data: Array) -> Array:
+    """The RMSE [A] of the model's equation, with the measured current on its right-hand side."""
+    values = np.empty(len(x))
+    for i in range(len(x)):
+        iph, i0, a, rs, rsh = x[i, 0], x[i, 1], x[i, 2] * data[THERMAL], x[i, 3], x[i, 4]
+        squares = 0.0
+        for block in range(FIRST, len(data), BLOCK):
+            voltage, current = measured(data, block)
+            junction = voltage + current * rs
+            model = iph - diode_current(junction, i0, a) - shunt_current(junction, rsh)
+            squares += sum_of_squares(model - current, data, block)
+        values[i] = root_mean(squares, data)
+    return values
+
+
+def _current(voltage: Array, x: Array, thermal: float) -> Array:
+    return currents(voltage, x[0], x[1], x[3], x[4], x[2] * thermal)
+
+
+MODEL = Model("single", {"current": current_error, "residual": residual_error}, _current)
+
+
+@problem
+def single_diode(
+    curve: _curves.StandardName | Literal["simulated"] | Path = "rtc-france",
+    objective: Objective = "current",
+    scale: Scale = "linear",
+    bounds: Bounds = None,
+    cells: Cells = None,
+    temp_cell: Temperature = None,
+    poa_global: Annotated[float, Field(gt=0, le=5000)] | None = None,
+    simulator: _curves.Simulator | None = None,
+    points: Annotated[int, Field(ge=5, le=100_000)] | None = None,
+) -> Problem:
+    """The single-diode model fitted to a standard curve, a file, or the identification paper's module."""
+    if curve == "simulated":
+        _curves.refuse_unused("the simulated module", cells=cells)
+        temperature = 25.0 if temp_cell is None else temp_cell
+        case = _curves.simulated(simulator or "diode", poa_global or 1000.0, temperature, points or 50)
+    else:
+        _curves.refuse_unused("a measured curve", poa_global=poa_global, simulator=simulator, points=points)
+        case = _curves.measured(curve, cells, temp_cell)
+    return build(MODEL, case, variables_of(case), case.near, objective, scale, bounds)
