@@ -1,0 +1,51 @@
+"""`pvtbench run`"""
+
+import sys
+from contextlib import redirect_stdout
+from typing import Annotated
+
+import typer
+
+from pvtbench.cli.console import Jobs, Json, NoReport, Out, say
+
+
+def command(
+    study: Annotated[str, typer.Argument(metavar="STUDY", help="A TOML file, or a built-in study's name.")],
+    out: Out = None,
+    jobs: Jobs = None,
+    runs: Annotated[int | None, typer.Option(metavar="N", help="Runs of each algorithm on each problem.")] = None,
+    add: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FILE.py|NAME", help="One more algorithm or problem. May repeat."),
+    ] = None,
+    no_report: NoReport = False,
+    backend: Annotated[str, typer.Option(metavar="local|dask", help="Where trials run.")] = "local",
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="The dask scheduler.")] = None,
+    prune: Annotated[bool, typer.Option("--prune", help="Delete stored trials that the study does not name.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Run a study, reuse its stored trials, and write the report."""
+    from pvtbench.api import folder_for
+    from pvtbench.cli.progress import progress_bar
+    from pvtbench.cli.report import present
+    from pvtbench.experiment import runner
+    from pvtbench.experiment.study import load_study
+
+    with redirect_stdout(sys.stderr):  # What the user's files print is not the result.
+        loaded = load_study(study, runs, add or ())
+        try:
+            with progress_bar() as observer:
+                results = runner.run(
+                    loaded,
+                    folder_for(loaded, out),
+                    jobs=jobs,
+                    backend=backend,
+                    scheduler=scheduler,
+                    prune=prune,
+                    observer=observer,
+                )
+        except KeyboardInterrupt:
+            say("Stopped. Finished trials are stored, and the same command resumes.")
+            raise typer.Exit(130) from None
+    present(results, None if no_report else results.folder, as_json)
+    raise typer.Exit(int((results.trials["status"] == "failed").any()))

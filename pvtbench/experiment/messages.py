@@ -1,0 +1,46 @@
+"""What passes between the runner and its workers."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Some runs of one cell. With no runs, it asks only that its code be compiled."""
+
+    cell: int
+    problem: bytes
+    algorithm: bytes
+    budget: int
+    timeout: float | None
+    environment: dict[str, str]
+    runs: tuple[tuple[int, int], ...] = ()  # (run number, seed)
+
+
+class Outcome(NamedTuple):
+    """One trial. Arrays travel as the bytes of doubles, which pickle much faster."""
+
+    cell: int
+    run: int
+    seed: int
+    error: str | None
+    best: float = float("nan")
+    x: bytes = b""
+    evaluations: int = 0
+    seconds: float = 0.0
+    out_of_bounds: int = 0
+    not_finite: int = 0
+    trace: bytes = b""
+
+
+class Compiling(NamedTuple):
+    name: str
+
+
+class Mismatch(NamedTuple):
+    """The worker's software differs from the client's."""
+
+    environment: dict[str, str]
+
+
+DONE = None  # ends the replies to a chunk

@@ -1,0 +1,58 @@
+"""Problems and algorithms packed for a worker, which may have none of the user's files."""
+
+import pickle
+import sys
+from dataclasses import replace
+from pathlib import Path
+from types import ModuleType
+
+import cloudpickle
+
+from pvtbench.core.problem import Problem
+from pvtbench.core.user_files import installed
+from pvtbench.errors import InputError, explain
+from pvtbench.experiment.study import Member
+from pvtbench.sources import is_users, sources_of
+
+
+def pack(member: Member, built: Problem | None = None) -> bytes:
+    """A pickle of (the problem, or the algorithm and its options; the helper modules that it may import)."""
+    content = replace(built, picture=None) if built else (member.plugin, member.options)
+    helpers = member.file.helpers if member.file else {}
+    functions = [member.plugin.function, *([built.objective] if built else [])]
+    with installed(helpers):
+        modules = {*helpers.values(), *(m for f in functions for m in _users_modules(f))}
+        modules -= {sys.modules.get(name) for name in cloudpickle.list_registry_pickle_by_value()}
+        for module in modules:
+            cloudpickle.register_pickle_by_value(module)
+        try:
+            return bytes(cloudpickle.dumps((content, helpers)))
+        except (pickle.PicklingError, TypeError, ValueError) as error:
+            raise InputError(
+                f"{member.label} cannot be sent to a worker ({explain(error)}). "
+                "Open files, locks and connections inside the function that uses them."
+            ) from error
+        finally:
+            for module in modules:
+                cloudpickle.unregister_pickle_by_value(module)
+
+
+def _users_modules(function: object) -> list[ModuleType]:
+    """The loaded modules of a script's function: its own, and those that it imports from beside itself."""
+    name = getattr(function, "__module__", "")
+    file = getattr(sys.modules.get(name), "__file__", None)
+    if file and is_users(file) and Path(file).is_file():
+        files = {str(path) for path in sources_of(Path(file)).files if is_users(str(path))}
+    elif name == "__main__":  # A notebook's helpers lie in its working folder.
+        files = {str(path.resolve()) for path in Path().glob("*.py")}
+    else:
+        return []
+    stems = {Path(file).name for file in files}
+    return [
+        module
+        for key, module in list(sys.modules.items())
+        if isinstance(place := getattr(module, "__dict__", {}).get("__file__"), str)
+        and module.__name__ == key != "__main__"
+        and Path(place).name in stems
+        and str(Path(place).resolve()) in files
+    ]

@@ -1,0 +1,93 @@
+"""From a study to its record, and to the reasons why stored trials must run again."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pvtbench
+from pvtbench.core.problem import Problem
+from pvtbench.experiment.fingerprint import cell_fingerprint, changes, identify, versions
+from pvtbench.experiment.record import AlgorithmRecord, Cell, ProblemRecord, StudyRecord
+from pvtbench.experiment.study import Member, Study
+
+
+def record_of(study: Study) -> StudyRecord:
+    settings = study.settings
+    problems = {member.label: _problem_record(member, study.built[member.label]) for member in study.problems}
+    algorithms = {member.label: _algorithm_record(member) for member in study.algorithms}
+    cells = []
+    for problem in study.problems:
+        for algorithm in study.algorithms:
+            p, a, budget = problem.label, algorithm.label, study.budget(problem, algorithm)
+            mark = cell_fingerprint(settings.seed, budget, (p, a), problems[p].identity, algorithms[a].identity)
+            cells.append(Cell(problem=p, algorithm=a, budget=budget, fingerprint=mark))
+    used = [name for member in (*problems.values(), *algorithms.values()) for name in member.identity.libraries]
+    return StudyRecord(
+        **settings.model_dump(include={"description", "seed", "runs", "iterations", "timeout", "claims"}),
+        name=study.name,
+        title=settings.title or study.name,
+        command=study.command,
+        versions={"pvtbench": pvtbench.__version__, **versions(["scipy", *used])},
+        problems=problems,
+        algorithms=algorithms,
+        cells=cells,
+    )
+
+
+def _common(member: Member, built: Problem | None) -> dict[str, Any]:
+    return {
+        "name": member.plugin.name,
+        "summary": (built.description if built else "") or member.plugin.summary,
+        "options": _plain(member.options),
+        "identity": identify(member.plugin, member.file, member.options, built),
+    }
+
+
+def _problem_record(member: Member, built: Problem) -> ProblemRecord:
+    default = (1e-6 * abs(built.optimum.value) or 1e-8) if built.optimum else None
+    return ProblemRecord(
+        **_common(member, built),
+        variables=list(built.variables),
+        sense=built.sense,
+        optimum=built.optimum,
+        tolerance=built.tolerance or default,
+        quantity=built.quantity,
+        unit=built.unit,
+        notes=list(built.notes),
+    )
+
+
+def _algorithm_record(member: Member) -> AlgorithmRecord:
+    return AlgorithmRecord(
+        **_common(member, None),
+        compiled=member.plugin.compiled,
+        evaluations_per_iteration=member.plugin.evaluations_per_iteration(member.options),
+    )
+
+
+def _plain(value: Any) -> Any:
+    """An option's value as JSON can hold it."""
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, Path):
+        return value.name
+    return value if value is None or isinstance(value, int | float | str) else type(value).__name__
+
+
+def reasons(before: StudyRecord, now: StudyRecord) -> Iterator[str]:
+    """A sentence for each change since the folder's last run."""
+    if before.seed != now.seed:
+        yield f"The seed changed from {before.seed} to {now.seed}."
+    budgets = {(cell.problem, cell.algorithm): cell.budget for cell in before.cells}
+    if any(budgets.get((cell.problem, cell.algorithm), cell.budget) != cell.budget for cell in now.cells):
+        yield "The budget changed."
+    by_reason: dict[str, list[str]] = {}
+    for kind in ("problems", "algorithms"):
+        for label, member in getattr(now, kind).items():
+            earlier = getattr(before, kind).get(label)
+            for reason in changes(earlier.identity, member.identity) if earlier else ["new to this study"]:
+                by_reason.setdefault(reason, []).append(label)
+    for reason, labels in by_reason.items():
+        yield f"{', '.join(labels)}: {reason}."

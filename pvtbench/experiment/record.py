@@ -1,0 +1,70 @@
+"""What a result folder says about its study: all that a report needs, with none of the user's code."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from pvtbench.core.problem import Optimum, Variable
+
+FORMAT = 1
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class Identity(_Record):
+    """Digests of what a member's trials depend on."""
+
+    options: str
+    code: dict[str, str]  # by helper module; "" is the member's own, and "pvtbench" ours
+    data: str
+    libraries: dict[str, str]
+
+
+class MemberRecord(_Record):
+    name: str  # registered, or from the function
+    summary: str
+    options: dict[str, Any]  # all of them, defaults too
+    identity: Identity
+
+
+class ProblemRecord(MemberRecord):
+    variables: list[Variable]
+    sense: Literal["minimise", "maximise"]
+    optimum: Optimum | None
+    tolerance: float | None  # A trial this near the optimum has succeeded. None where there is no optimum.
+    quantity: str
+    unit: str
+    notes: list[str]
+
+
+class AlgorithmRecord(MemberRecord):
+    compiled: bool
+    evaluations_per_iteration: int | None
+
+
+class Cell(_Record):
+    """One algorithm on one problem. A stored trial belongs to it if it has its fingerprint."""
+
+    problem: str
+    algorithm: str
+    budget: int
+    fingerprint: str
+
+
+class StudyRecord(_Record):
+    format: int = FORMAT
+    name: str
+    title: str
+    description: str
+    seed: int
+    runs: int
+    iterations: int | None  # set where the budgets were converted from iterations
+    timeout: float | None
+    command: str  # what repeats the study
+    versions: dict[str, str]
+    problems: dict[str, ProblemRecord]
+    algorithms: dict[str, AlgorithmRecord]
+    cells: list[Cell]
+    claims: list[dict[str, Any]]

@@ -1,0 +1,207 @@
+"""A study file, checked in full and turned into objects before any work starts."""
+
+import itertools
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from pvtbench.core import registry
+from pvtbench.core.problem import Problem
+from pvtbench.core.trial import MAX_BUDGET
+from pvtbench.core.user_files import UserFile, installed, load_user_file
+from pvtbench.errors import InputError, explain, located, suggest
+from pvtbench.readers.text import read_toml
+from pvtbench.schema import Schema, validate
+from pvtbench.sources import package_folder
+
+MAX_TRIALS = 5_000_000
+MAX_EVALUATIONS = 10**12
+MAX_VARIANTS = 1_000
+
+Budget = Annotated[int, Field(ge=1, le=MAX_BUDGET)]
+Tables = dict[str, dict[str, Any]]
+
+
+class Settings(Schema):
+    title: str = ""
+    description: str = ""
+    seed: Annotated[int, Field(ge=0)] = 0
+    runs: Annotated[int, Field(ge=1)] = 30
+    budget: Budget = 10_000
+    iterations: Budget | None = None
+    timeout: Annotated[float, Field(gt=0, le=1e7)] | None = None
+    problems: Tables = Field(default_factory=dict)
+    algorithms: Tables = Field(default_factory=dict)
+    claims: list[dict[str, Any]] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _one_measure(self) -> Self:
+        if self.iterations and "budget" in self.model_fields_set:
+            raise ValueError('give "budget" or "iterations", not both.')
+        return self
+
+
+class _OwnBudget(Schema):
+    budget: Budget | None
+
+
+@dataclass(frozen=True)
+class Member:
+    """An algorithm or a problem, with its options, under the label that reports show."""
+
+    label: str
+    plugin: Any
+    options: dict[str, Any]
+    file: UserFile | None
+    budget: int | None = None  # a problem's own
+
+
+@dataclass(frozen=True)
+class Study:
+    name: str
+    command: str
+    settings: Settings
+    problems: list[Member]
+    algorithms: list[Member]
+    built: dict[str, Problem]  # by label
+
+    def budget(self, problem: Member, algorithm: Member) -> int:
+        if problem.budget or not self.settings.iterations:
+            return problem.budget or self.settings.budget
+        cost = algorithm.plugin.evaluations_per_iteration(algorithm.options)
+        if cost is None or cost * self.settings.iterations > MAX_BUDGET:
+            raise InputError(
+                f'"iterations" cannot be turned into a budget for {algorithm.label}, which has no fixed number '
+                f'of evaluations in an iteration, or would need over {MAX_BUDGET:,}. Give "budget" instead.'
+            )
+        return int(cost * self.settings.iterations)
+
+
+def built_in_studies() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(package_folder("studies").glob("*.toml"))}
+
+
+def load_study(source: str | Path | Mapping[str, Any], runs: int | None = None, add: Sequence[Any] = ()) -> Study:
+    """Load a study from a path, a built-in name or a dict of a study file's shape."""
+    if isinstance(source, Mapping):
+        name, folder, table = "study", Path(), dict(source)
+    else:
+        path = _find_study(source)
+        name, folder, table = path.stem, path.parent, read_toml(path)
+    with located("the study" if isinstance(source, Mapping) else source):
+        settings = validate(Settings, table if runs is None else table | {"runs": runs})
+        members = {
+            kind: [m for label, entry in getattr(settings, kind).items() for m in _members(kind, label, entry, folder)]
+            for kind in registry.KINDS
+        }
+        for use in add:
+            with located(f"cannot add {getattr(use, '__name__', use)}"):
+                _add(use, members)
+        _check_size(settings, members)
+        built = {member.label: _build(member) for member in members["problems"]}
+        study = Study(name, _command(source, runs, add), settings, members["problems"], members["algorithms"], built)
+        evaluations = settings.runs * sum(study.budget(p, a) for p in study.problems for a in study.algorithms)
+        if evaluations > MAX_EVALUATIONS:
+            raise InputError(
+                f"it asks for {evaluations:.2g} evaluations, and the limit is {MAX_EVALUATIONS:.0g}. "
+                'Lower "runs" or "budget".'
+            )
+    return study
+
+
+def _find_study(source: str | Path) -> Path:
+    path, known = Path(source), built_in_studies()
+    if path.is_file():
+        return path
+    if str(source) in known:
+        return known[str(source)]
+    nearby = [str(file) for file in path.parent.glob("*.toml")]
+    raise InputError(
+        f"{source}: there is no such study file or built-in study. {suggest(str(source), [*known, *nearby])}"
+    )
+
+
+def _members(kind: str, label: str, entry: Mapping[str, Any], folder: Path) -> Iterator[Member]:
+    """One member for each combination of the values listed for scalar options."""
+    place, given = f"[{kind}.{label}]", dict(entry)
+    with located(place):
+        if not label.strip() or not label.isprintable():
+            raise InputError("a label must be printable text, and not empty.")
+        plugin, file = registry.find(kind, given.pop("use", label), folder)
+        own = validate(_OwnBudget, {"budget": given.pop("budget", None)}) if kind == "problems" else None
+    listed = {
+        name: value
+        for name, value in given.items()
+        if isinstance(value, list) and name in plugin.options and plugin.options[name].is_scalar
+    }
+    variants = list(itertools.islice(itertools.product(*listed.values()), MAX_VARIANTS + 1))
+    if not 1 <= len(variants) <= MAX_VARIANTS:
+        raise InputError(f"{place} must make 1 to {MAX_VARIANTS:,} variants. Check the lists of {', '.join(listed)}.")
+    for values in variants:
+        chosen = dict(zip(listed, values, strict=True))
+        suffix = ", ".join(f"{name}={_shown(chosen[name])}" for name in sorted(chosen))
+        options = plugin.check(given | chosen, folder, owner=place)
+        yield Member(f"{label} ({suffix})" if suffix else label, plugin, options, file, own.budget if own else None)
+
+
+def _shown(value: Any) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _add(use: Any, members: dict[str, list[Member]]) -> None:
+    for kind, plugin, file in _additions(use):
+        added = Member(plugin.name, plugin, plugin.check({}), file)
+        held = next((member for member in members[kind] if member.label == added.label), None)
+        if held is None:
+            members[kind].append(added)
+        elif held.plugin is not plugin and not (file and held.file and held.file.sources == file.sources):
+            raise InputError(f'the study has another {kind[:-1]} labelled "{added.label}". Rename your function.')
+
+
+def _additions(use: Any) -> list[tuple[str, Any, UserFile | None]]:
+    if isinstance(use, str | Path) and str(use).endswith(".py"):
+        file = load_user_file(Path(use))
+        return [(kind, plugin, file) for kind, plugin in registry.own_plugins(file)]
+    if isinstance(use, Problem):
+        return [("problems", *registry.find("problems", use))]
+    try:
+        return [("algorithms", *registry.find("algorithms", use))]
+    except InputError as not_an_algorithm:
+        try:
+            return [("problems", *registry.find("problems", use))]
+        except InputError:
+            raise not_an_algorithm from None
+
+
+def _check_size(settings: Settings, members: dict[str, list[Member]]) -> None:
+    for kind, example in (("problems", "single-diode"), ("algorithms", "pso")):
+        labels = [member.label for member in members[kind]]
+        if not labels:
+            raise InputError(f"it names no {kind}. Add a table such as [{kind}.{example}].")
+        if len(set(labels)) < len(labels):
+            raise InputError(f'two {kind} are labelled "{max(labels, key=labels.count)}". Remove one.')
+    trials = settings.runs * len(members["problems"]) * len(members["algorithms"])
+    if trials > MAX_TRIALS:
+        raise InputError(f'it asks for {trials:,} trials, and the limit is {MAX_TRIALS:,}. Lower "runs".')
+
+
+def _build(member: Member) -> Problem:
+    with located(f"[problems.{member.label}]"), installed(member.file.helpers if member.file else {}):
+        try:
+            return member.plugin.build(member.options)  # type: ignore[no-any-return]
+        except Exception as error:
+            raise InputError(explain(error)) from error
+
+
+def _command(source: Any, runs: int | None, add: Sequence[Any]) -> str:
+    """Empty where the study holds objects that only its own script can give."""
+    if not all(isinstance(part, str | Path) for part in (source, *add)):
+        return ""
+    # A manuscript should not show the author's folders.
+    study, *added = (Path(part).name if Path(part).is_absolute() else str(part) for part in (source, *add))
+    flags = [*(["--runs", str(runs)] if runs else []), *(word for use in added for word in ("--add", use))]
+    return shlex.join(["pvtbench", "run", study, *flags])

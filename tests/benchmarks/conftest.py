@@ -1,0 +1,50 @@
+"""Every figure is a ratio to a peer that is timed in turn with it, on one thread."""
+
+import time
+
+import pytest
+from threadpoolctl import threadpool_limits
+
+_LINES = []
+
+
+@pytest.fixture
+def figure():
+    """Put a measured figure in the closing table, and hold it to its target if it has one."""
+
+    def record(name, value, at_least=None, at_most=None, detail=""):
+        target = f">= {at_least:g}" if at_least else f"<= {at_most:g}" if at_most else ""
+        _LINES.append(f"{name:<66} {value:9.2f}  {target:<8} {detail}")
+        assert (at_least or value) <= value <= (at_most or value), name
+
+    return record
+
+
+def _seconds(work, calls):
+    start = time.perf_counter()
+    for _ in range(calls):
+        work()
+    return (time.perf_counter() - start) / calls
+
+
+@pytest.fixture
+def race(benchmark, figure):
+    """Record the peer's time over ours: the best of several alternating rounds, after a warm-up."""
+
+    def run(name, ours, peer, at_least=None, at_most=None, rounds=7):
+        with threadpool_limits(1):
+            ours(), peer()
+            calls = [max(1, int(0.05 / _seconds(work, 1))) for work in (ours, peer)]
+            times = [(_seconds(ours, calls[0]), _seconds(peer, calls[1])) for _ in range(rounds)]
+            benchmark.pedantic(ours, rounds=rounds, iterations=calls[0])
+        mine, theirs = map(min, zip(*times, strict=True))
+        benchmark.extra_info["ratio"] = theirs / mine
+        figure(name, theirs / mine, at_least, at_most, f"{theirs * 1e3:.4g} ms / {mine * 1e3:.4g} ms")
+
+    return run
+
+
+def pytest_terminal_summary(terminalreporter):
+    terminalreporter.section("ratios and their targets")
+    for line in _LINES:
+        terminalreporter.line(line)

@@ -1,0 +1,41 @@
+"""Each page's examples run in order, in one empty folder.
+
+A block with title="name" is saved under that name. Other `python` blocks run, as do the `pvtbench` lines of
+`sh` blocks. Blocks of `text` and `console` are only shown.
+"""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
+
+
+def examples(page):
+    blocks = BLOCK.findall(page.read_text("utf-8"))
+    return [(kind, title, body) for kind, title, body in blocks if title or kind in ("python", "sh")]
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
+def test_the_examples_run(page, cli):
+    names = {"__name__": "__main__"}
+    for kind, title, body in examples(page):
+        if title:
+            Path(title).write_text(body, "utf-8")
+        elif kind == "python":
+            exec(compile(body, f"<{page.name}>", "exec"), names)
+        else:
+            for line in body.replace("\\\n", " ").splitlines():
+                if line.startswith("pvtbench "):
+                    finished = cli(*shlex.split(line, comments=True)[1:])
+                    assert finished.status == 0, f"{line}\n{finished.err}"
+
+
+def test_every_link_leads_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"
