@@ -1,0 +1,99 @@
+"""The one report frame: a self-contained HTML page, with each figure and table also in files of its own."""
+
+import base64
+from collections.abc import Callable, Iterable, Sequence
+from itertools import count
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import jinja2
+from matplotlib.figure import Figure
+
+from pvtbench import __version__
+from pvtbench.core.picture import Panel
+from pvtbench.output import Output, slug
+from pvtbench.report.panels import draw_panels
+from pvtbench.report.saving import save
+from pvtbench.report.tables import Table
+
+PIXELS_AN_INCH = 130
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    keep_trailing_newline=True,
+)
+
+
+class Page:
+    """Add blocks in reading order, then `write`. All text is plain text: nothing in it is taken as markup."""
+
+    def __init__(self, title: str, output: Output) -> None:
+        self.title = title
+        self.output = output
+        self._blocks: list[dict[str, Any]] = []
+        self._names: dict[str, set[str]] = {"heading": set(), "figure": set(), "table": set()}
+
+    def heading(self, text: str, level: int = 2) -> None:
+        self._add("heading", text=text, level=level, anchor=self._name("heading", text))
+
+    def paragraph(self, text: str) -> None:
+        self._add("paragraph", text=text)
+
+    def bullets(self, texts: Iterable[str]) -> None:
+        if items := list(texts):
+            self._add("bullets", texts=items)
+
+    def warning(self, text: str) -> None:
+        self._add("warning", text=text)
+
+    def code(self, text: str) -> None:
+        self._add("code", text=text)
+
+    def table(self, table: Table) -> None:
+        """Show `table`, and write it to tables/ as LaTeX, CSV and Markdown."""
+        name = self._name("table", table.name)
+        files = {"tex": table.latex(name), "csv": table.csv(), "md": table.markdown()}
+        links = {suffix: self._write(f"tables/{name}.{suffix}", text) for suffix, text in files.items()}
+        self._add("table", table=table, number=len(self._names["table"]), links=links)
+
+    def figure(self, name: str, draw: Callable[[], Figure], caption: str) -> None:
+        """Call `draw` in the report's style, show its figure, and write it to figures/ as PDF, SVG and PNG."""
+        saved = save(draw)
+        name = self._name("figure", name)
+        links = {suffix: self._write(f"figures/{name}.{suffix}", data) for suffix, data in saved.files.items()}
+        suffix, media = ("svg", "svg+xml") if len(saved.files["svg"]) < 2 * len(saved.files["png"]) else ("png", "png")
+        self._add(
+            "figure",
+            source=f"data:image/{media};base64,{base64.b64encode(saved.files[suffix]).decode()}",
+            width=round(PIXELS_AN_INCH * saved.width),
+            height=round(PIXELS_AN_INCH * saved.height),
+            caption=caption,
+            number=len(self._names["figure"]),
+            links=links,
+        )
+
+    def panels(self, name: str, panels: Sequence[Panel], caption: str, columns: int | None = None) -> None:
+        if panels:
+            self.figure(name, lambda: draw_panels(panels, columns), caption)
+
+    def write(self) -> Path:
+        html = _TEMPLATES.get_template("page.html").render(title=self.title, blocks=self._blocks, version=__version__)
+        # A file name that is not UTF-8 reaches us with lone surrogates in it.
+        return self.output.write("report.html", html.encode(errors="replace"))
+
+    def _add(self, kind: str, **fields: Any) -> None:
+        self._blocks.append({"kind": kind, **fields})
+
+    def _name(self, kind: str, wanted: str) -> str:
+        """A safe name that no other block of this kind has."""
+        stem, taken = slug(wanted), self._names[kind]
+        name = next(n for n in (f"{stem}-{k}" if k > 1 else stem for k in count(1)) if n not in taken)
+        taken.add(name)
+        return name
+
+    def _write(self, name: str, content: str | bytes) -> str:
+        return quote(self.output.write(name, content).relative_to(self.output.folder).as_posix())

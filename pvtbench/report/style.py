@@ -1,0 +1,124 @@
+"""The look of every figure: journal widths, and series that stay apart for colour-blind readers and in grey."""
+
+import math
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from functools import cache
+from typing import Any, Literal
+
+import matplotlib
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+
+WIDTHS = {"single": 88 / 25.4, "double": 180 / 25.4}  # Inches
+INK = "#222222"
+COLOUR_MAP = "viridis"
+# From Okabe and Ito's palette and Paul Tol's, ordered so that neighbours differ in lightness too.
+COLOURS = ("#0072B2", "#E69F00", "#000000", "#56B4E9", "#882255", "#009E73", "#D55E00", "#CC79A7")
+DASHES = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.3, 1, 1.3)), (0, (4, 1.2, 1, 1.2, 1, 1.2)))
+MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">", "*", "p", "d", "h", "+", "x")
+LEGEND_LABEL_WIDTH = 44
+
+_SETTINGS = {
+    "font.family": ["sans-serif"],
+    # The first comes with matplotlib, so that every machine draws the same. Browsers may need the others.
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "font.size": 8,
+    "axes.labelsize": 8,
+    "axes.titlesize": 8,
+    "figure.titlesize": 9,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "legend.fontsize": 7,
+    "legend.title_fontsize": 7,
+    "legend.frameon": False,
+    "legend.handlelength": 3.0,
+    "legend.columnspacing": 1.4,
+    "axes.titlelocation": "left",
+    "axes.titley": 1.0,
+    "axes.grid": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.formatter.limits": (-4, 6),
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e8e8e8",
+    "grid.linewidth": 0.5,
+    **{f"{axis}tick.major.{size}": value for axis in "xy" for size, value in (("width", 0.6), ("size", 2.5))},
+    **{f"{axis}tick.minor.{size}": value for axis in "xy" for size, value in (("width", 0.4), ("size", 1.5))},
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3.5,
+    "lines.markeredgewidth": 0.7,
+    "patch.linewidth": 0.6,
+    "image.cmap": COLOUR_MAP,
+    "text.parse_math": False,  # A dollar sign in a label is a dollar sign.
+    "savefig.dpi": 300,
+    "pdf.fonttype": 42,  # Journals refuse Type 3 fonts.
+    "svg.fonttype": "none",
+    "svg.hashsalt": "pvtbench",
+}
+
+
+@cache
+def _theme() -> dict[Any, Any]:
+    import seaborn
+
+    # Starting from the defaults shuts out a user's matplotlibrc.
+    defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if "backend" not in key}
+    return {**defaults, **seaborn.axes_style("ticks"), **_SETTINGS, "axes.prop_cycle": matplotlib.cycler(color=COLOURS)}
+
+
+def themed() -> AbstractContextManager[None]:
+    """Draw and save inside this. The caller's own matplotlib settings return afterwards."""
+    return matplotlib.rc_context(_theme())
+
+
+def new_figure(
+    width: Literal["single", "double"] = "single", rows: int = 1, columns: int = 1, height: float | None = None
+) -> tuple[Figure, list[Axes]]:
+    """A figure one or two journal columns wide, and its axes row by row. `height` is in inches."""
+    height = height or rows * min(2.6, 0.6 + 0.6 * WIDTHS[width] / columns)
+    figure = Figure(figsize=(WIDTHS[width], height), layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
+
+
+def line_style(index: int) -> dict[str, Any]:
+    """Keywords for `Axes.plot`. Any two of the first fifteen differ in marker, and in colour or dashes too."""
+    return {
+        "color": COLOURS[index % len(COLOURS)],
+        "linestyle": DASHES[index % len(DASHES)],
+        "marker": MARKERS[index % len(MARKERS)],
+    }
+
+
+def style_indices(labels: Iterable[str]) -> dict[str, int]:
+    """An index for each label, in order of first appearance. Share it, and a label keeps its look in every figure."""
+    return {label: index for index, label in enumerate(dict.fromkeys(labels))}
+
+
+def add_legend(figure: Figure, handles: Mapping[str, Artist | tuple[Artist, ...]]) -> Legend | None:
+    """One legend under the axes, in as many columns as fit. The figure grows to hold it.
+
+    Unlike `Axes.legend` it keeps a label that starts with an underscore.
+    """
+    if not handles:
+        return None
+    labels = ["\n".join(textwrap.wrap(label, LEGEND_LABEL_WIDTH)) for label in handles]
+    columns = _legend_columns(labels, figure.get_figwidth())
+    legend = figure.legend(list(handles.values()), ["-"] * len(labels), loc="outside lower center", ncols=columns)
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set_text(label)
+    lines = math.ceil(sum(label.count("\n") + 1 for label in labels) / columns)
+    figure.set_figheight(figure.get_figheight() + 0.15 * lines)
+    return legend
+
+
+def _legend_columns(labels: Sequence[str], inches: float) -> int:
+    widest = max(len(line) for label in labels for line in label.split("\n"))
+    most = max(1, int(inches / (0.5 + 0.058 * widest)))
+    return math.ceil(len(labels) / math.ceil(len(labels) / most))

@@ -1,0 +1,132 @@
+"""One table, written as booktabs LaTeX, CSV or Markdown. A Page shows it as HTML."""
+
+import csv
+import io
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any
+
+from pvtbench.report import escape
+from pvtbench.report.latex import Entry, booktabs
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+MISSING = "\N{EN DASH}"
+Value = str | int | float | None
+
+
+@dataclass(frozen=True)
+class Cell:
+    """Readers see `text`, or else the value to five digits. CSV holds the value in full, or `text` if it has none."""
+
+    value: Value
+    text: str | None = None
+    best: bool = False
+
+    @property
+    def is_missing(self) -> bool:
+        return self.value is None or self.value != self.value
+
+    @property
+    def is_number(self) -> bool:
+        return isinstance(self.value, Real) and not isinstance(self.value, bool) and not self.is_missing
+
+    @property
+    def shown(self) -> str:
+        if self.text is not None:
+            return escape.printable(self.text)
+        if self.is_missing:
+            return MISSING
+        return format_number(self.value) if self.is_number else escape.printable(str(self.value))
+
+    @property
+    def stored(self) -> str:
+        if self.is_missing:
+            return escape.spreadsheet(self.text or "")
+        return str(self.value) if self.is_number else escape.spreadsheet(str(self.value))
+
+
+def format_number(value: Any, digits: int = 5) -> str:
+    """`digits` significant digits; whole numbers, and the whole part of those below ten million, are never cut."""
+    if isinstance(value, Integral):
+        return str(value)
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    if 10**digits - 1 <= abs(value) < 1e7:
+        return f"{value:.0f}"
+    mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
+    return f"{mantissa}e{int(exponent)}" if exponent else mantissa
+
+
+@dataclass(frozen=True)
+class Table:
+    """`name` names its files. Each row has an entry for each heading."""
+
+    name: str
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Value | Cell]]
+    note: str = ""
+
+    def __post_init__(self) -> None:
+        for row in self.rows:
+            if len(row) != len(self.header):
+                raise ValueError(f"table {self.name}: a row has {len(row)} entries for {len(self.header)} headings")
+
+    @property
+    def cells(self) -> list[list[Cell]]:
+        return [[entry if isinstance(entry, Cell) else Cell(entry) for entry in row] for row in self.rows]
+
+    @property
+    def numeric_columns(self) -> list[bool]:
+        """Which columns hold numbers, and so align to the right."""
+        cells = self.cells
+        return [any(row[column].is_number for row in cells) for column in range(len(self.header))]
+
+    def latex(self, label: str | None = None) -> str:
+        rows = [[Entry(cell.shown, cell.is_number, cell.best) for cell in row] for row in self.cells]
+        return booktabs(label or self.name, self.caption, self.header, rows, self.numeric_columns, self.note)
+
+    def csv(self) -> str:
+        """Numbers stay numbers, so a last column names the columns in which its row is marked best."""
+        cells = self.cells
+        lines = [[escape.spreadsheet(heading) for heading in self.header]]
+        lines += [[cell.stored for cell in row] for row in cells]
+        if any(cell.best for row in cells for cell in row):
+            lines[0].append("Best")
+            for line, row in zip(lines[1:], cells, strict=True):
+                marked = [heading for heading, cell in zip(self.header, row, strict=True) if cell.best]
+                line.append(escape.spreadsheet("; ".join(marked)))
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows([escape.printable(field) for field in line] for line in lines)
+        return text.getvalue()
+
+    def markdown(self) -> str:
+        lines = [
+            [escape.markdown(heading) for heading in self.header],
+            ["---:" if numeric else ":---" for numeric in self.numeric_columns],
+            *([_markdown_cell(cell) for cell in row] for row in self.cells),
+        ]
+        grid = "\n".join(f"| {' | '.join(line)} |" for line in lines)
+        return "\n\n".join(filter(None, [escape.markdown(self.caption), grid, escape.markdown(self.note)])) + "\n"
+
+
+def _markdown_cell(cell: Cell) -> str:
+    text = escape.markdown(cell.shown).strip()
+    return f"**{text}**" if cell.best and text else text
+
+
+def csv_text(frame: "DataFrame") -> str:
+    """The frame's columns, without its index, as CSV in which no text is a formula. Numbers keep every digit."""
+
+    def safe(entry: object) -> object:
+        return escape.printable(escape.spreadsheet(entry)) if isinstance(entry, str) else entry
+
+    guarded = frame.copy()
+    for position, dtype in enumerate(frame.dtypes):
+        if dtype.kind not in "biufcmM":
+            guarded.isetitem(position, frame.iloc[:, position].astype(object).map(safe))
+    return guarded.to_csv(index=False, header=[safe(str(name)) for name in frame.columns], lineterminator="\n")
