@@ -3,6 +3,8 @@
 They are plain loops because numba compiles those many times sooner than array expressions.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
@@ -54,7 +56,7 @@ def lowest(values: Array) -> int:
 
 
 @kernel
-def copy_row(target: Array, i: int, source: Array, k: int) -> None:
+def copy_row(target: NDArray[Any], i: int, source: NDArray[Any], k: int) -> None:
     for j in range(target.shape[1]):
         target[i, j] = source[k, j]
 

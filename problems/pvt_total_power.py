@@ -103,5 +103,8 @@ def _picture(variables: list[Variable], data: Array, optimum: Optimum, ends: Arr
     grid = np.stack(np.meshgrid(temperature, frequency), axis=-1).reshape(-1, 2)
     surface = Surface("Total equivalent power (W)", temperature, frequency, total_power(grid, data).reshape(41, 41))
     at = np.array([optimum.x])
-    series = [Series("Where trials ended", *ends.T, style="points"), Series("Optimum", *at.T, style="marker")]
+    series = [
+        Series("Where trials ended", ends[:, 0], ends[:, 1], "points"),
+        Series("Optimum", at[:, 0], at[:, 1], "marker"),
+    ]
     return [Panel("Cell temperature (°C)", "Pump frequency (Hz)", series, surface)]

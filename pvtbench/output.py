@@ -5,7 +5,7 @@ import re
 import unicodedata
 import uuid
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
@@ -76,3 +76,15 @@ class Output:
             self._ours.add(free.as_posix())
         write_atomically(self.folder / free, content.encode() if isinstance(content, str) else content)
         return self.folder / free
+
+    def discard(self, outdated: Callable[[Path], bool]) -> None:
+        """Delete those of our own earlier files that are `outdated`."""
+        inside = self.folder.resolve()
+        gone = {
+            n for n in self._ours if (self.folder / n).resolve().is_relative_to(inside) and outdated(self.folder / n)
+        }
+        with writing(self.folder):
+            for name in gone:
+                (self.folder / name).unlink(missing_ok=True)
+        self._ours -= gone
+        write_atomically(self._ledger, "".join(f"{name}\n" for name in sorted(self._ours)).encode())

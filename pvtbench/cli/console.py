@@ -41,7 +41,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], title: 
     """Plain aligned text, which no terminal width cuts short and no label can turn into markup."""
     lines = [[" ".join(str(cell).split()) for cell in row] for row in (header, *rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    lines.insert(1, ["-" * width for width in widths])
+    lines.insert(1, ["-" * min(width, 60) for width in widths])
     if title:
         print(title)
     for line in lines:

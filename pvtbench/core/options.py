@@ -15,6 +15,16 @@ from pvtbench.errors import InputError, suggest
 from pvtbench.schema import describe_error
 
 REQUIRED = inspect.Parameter.empty
+_WORDS = {
+    bool: "true | false",
+    int: "a whole number",
+    float: "a number",
+    str: "text",
+    Path: "a file",
+    list: "a list",
+    tuple: "a list",
+    dict: "a table",
+}
 _STRICT = ConfigDict(strict=True, allow_inf_nan=False, arbitrary_types_allowed=True)
 
 
@@ -32,6 +42,12 @@ class Option:
     @property
     def choices(self) -> list[Any]:
         return [choice for kind in self.kinds if get_origin(kind) is Literal for choice in get_args(kind)]
+
+    @property
+    def accepts(self) -> str:
+        """The kinds of value in plain words."""
+        words = [_WORDS.get(get_origin(kind) or kind) for kind in self.kinds]
+        return " | ".join([*map(str, self.choices), *filter(None, words)])
 
     @property
     def is_scalar(self) -> bool:

@@ -30,7 +30,8 @@ def merge(folders: Sequence[Loaded]) -> Loaded:
     """
     members: dict[str, dict[str, Any]] = {"problem": {}, "algorithm": {}}
     cells: dict[tuple[str, str], Cell] = {}
-    frames, pictures = [], []
+    frames: list[pd.DataFrame] = []
+    pictures = []
     for part, record, drawn, folder in folders:
         frame = part.trials.select(["problem", "algorithm", "run", "seed", "status", "best"]).to_pandas()
         labels = {kind: _admit(getattr(record, f"{kind}s"), held, folder) for kind, held in members.items()}

@@ -18,7 +18,7 @@ from pvtbench.sources import is_users, sources_of
 def pack(member: Member, built: Problem | None = None) -> bytes:
     """A pickle of (the problem, or the algorithm and its options; the helper modules that it may import)."""
     content = replace(built, picture=None) if built else (member.plugin, member.options)
-    helpers = member.file.helpers if member.file else {}
+    helpers = member.helpers
     functions = [member.plugin.function, *([built.objective] if built else [])]
     with installed(helpers):
         modules = {*helpers.values(), *(m for f in functions for m in _users_modules(f))}

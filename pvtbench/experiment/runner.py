@@ -186,7 +186,7 @@ def _pictures(study: Study, results: Results) -> store.Pictures:
         best = trials["x"][trials["best"].idxmin() if problem.sense == "minimise" else trials["best"].idxmax()]
         ends = np.stack(list(trials["x"].iloc[:: -(-len(trials) // MAX_PICTURED)]))
         try:
-            with installed(member.file.helpers if member.file else {}):
+            with installed(member.helpers):
                 pictures[member.label] = [replace(panel) for panel in problem.picture(np.array(best), ends)]
         except Exception as error:
             warnings.warn(f"the picture of {member.label} is left out: {explain(error)}", stacklevel=2)

@@ -5,6 +5,7 @@ import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from types import ModuleType
 from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
@@ -58,6 +59,10 @@ class Member:
     options: dict[str, Any]
     file: UserFile | None
     budget: int | None = None  # a problem's own
+
+    @property
+    def helpers(self) -> dict[str, ModuleType]:
+        return self.file.helpers if self.file else {}
 
 
 @dataclass(frozen=True)
@@ -153,8 +158,8 @@ def _shown(value: Any) -> str:
 
 
 def _add(use: Any, members: dict[str, list[Member]]) -> None:
-    for kind, plugin, file in _additions(use):
-        added = Member(plugin.name, plugin, plugin.check({}), file)
+    for kind, added in members_of(use):
+        plugin, file = added.plugin, added.file
         held = next((member for member in members[kind] if member.label == added.label), None)
         if held is None:
             members[kind].append(added)
@@ -162,7 +167,12 @@ def _add(use: Any, members: dict[str, list[Member]]) -> None:
             raise InputError(f'the study has another {kind[:-1]} labelled "{added.label}". Rename your function.')
 
 
-def _additions(use: Any) -> list[tuple[str, Any, UserFile | None]]:
+def members_of(use: Any) -> list[tuple[str, Member]]:
+    """All that a name, a file or an object stands for, with default options, each with its kind."""
+    return [(kind, Member(plugin.name, plugin, plugin.check({}), file)) for kind, plugin, file in _plugins(use)]
+
+
+def _plugins(use: Any) -> list[tuple[str, Any, UserFile | None]]:
     if isinstance(use, str | Path) and str(use).endswith(".py"):
         file = load_user_file(Path(use))
         return [(kind, plugin, file) for kind, plugin in registry.own_plugins(file)]
@@ -190,7 +200,7 @@ def _check_size(settings: Settings, members: dict[str, list[Member]]) -> None:
 
 
 def _build(member: Member) -> Problem:
-    with located(f"[problems.{member.label}]"), installed(member.file.helpers if member.file else {}):
+    with located(f"[problems.{member.label}]"), installed(member.helpers):
         try:
             return member.plugin.build(member.options)  # type: ignore[no-any-return]
         except Exception as error:
