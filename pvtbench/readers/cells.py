@@ -1,0 +1,95 @@
+"""What a cell holds, and numbers however they are spelt. Whole columns are handled at once, as Arrow arrays."""
+
+import re
+from typing import Any, Literal
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+Strings = Any  # an Arrow array of text
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Mark = Literal[".", ","]
+
+BLANK, MISSING, NUMBER, DATE, TEXT = range(5)
+
+_GAP = "[ '\u2019\u00a0\u202f\u2009]"
+_DIGITS = (
+    r"(?:\d+[.,]?\d*|[.,]\d+"
+    r"|[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?|[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"
+    rf"|[1-9]\d{{0,2}}(?:{_GAP}\d{{3}})+(?:[.,]\d*)?)"
+)
+_SIGN = "[-+\u2212\u2013]"
+_UNIT = "(?:[pnu\u00b5\u03bcmk]?[VAW](?:/c?m[2\u00b2])?|%|\u00b0 ?C)"
+_NUMBER = rf"(?i)^'?{_SIGN}?(?:{_DIGITS}(?:[ed]{_SIGN}?\d+)?(?: ?{_UNIT})?|inf|infinity|∞)$"
+_MISSING = "(?i)^(?:[-+]?nan|n/?a|n\\.a\\.|<na>|nat|null|none|missing|#[a-z/0]+[!?]?|-{1,3}|[\u2013\u2014?])$"
+CLOCK = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?(?: ?(?:z|utc|gmt)? ?(?:[-+]\d\d?(?::?\d\d)?)?)"
+_DAY = (
+    r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.] ?\d\d?[-/.] ?(?:\d\d){1,2}"
+    r"|\d\d?(?:st|nd|rd|th)?[-/. ]*[a-zäéû]{3,9}[-/., ]+(?:\d\d){1,2}|[a-z]{3,9}\.? \d\d?(?:st|nd|rd|th)?,? \d{4})"
+)
+_DATE = rf"(?i)^(?:(?:[a-z]{{2,9}},? )?{_DAY}(?:(?:[t_]|,? +){CLOCK})?|{CLOCK}|\d{{8}}[t:_ ]\d{{4,6}}z?)$"
+_PATTERNS = {NUMBER: _NUMBER, DATE: _DATE, MISSING: _MISSING}
+_COMPILED = {kind: re.compile(pattern, re.ASCII) for kind, pattern in _PATTERNS.items()}
+
+# 1,234 and 1.234 are each a thousand in one country and about one in another.
+EITHER = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
+_SHOWS: dict[Mark, str] = {".": r"^[^.]*\.[^.,]*$|,.*,", ",": r"^[^,]*,[^.,]*$|\..*\."}
+
+
+def strings(texts: list[str]) -> Strings:
+    return pa.array(texts, pa.string())
+
+
+def matches(cells: Strings, pattern: str) -> Mask:
+    return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
+
+
+def kind_of(cell: str) -> int:
+    return next((kind for kind, pattern in _COMPILED.items() if pattern.match(cell)), TEXT) if cell else BLANK
+
+
+def kinds_of(cells: Strings) -> NDArray[np.int8]:
+    kinds = np.where(pc.binary_length(cells).to_numpy() == 0, BLANK, TEXT).astype(np.int8)
+    for kind, pattern in _PATTERNS.items():
+        open_cells = np.flatnonzero(kinds == TEXT)
+        kinds[open_cells[matches(cells.take(open_cells), pattern)]] = kind
+    return kinds
+
+
+def plain_floats(numbers: Strings) -> Array | None:
+    """The values, if every cell is written as a program would write it."""
+    try:
+        return numbers.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
+    except pa.ArrowInvalid:
+        return None
+
+
+def suffixes(numbers: Strings) -> Strings:
+    """The unit written after each number, or nothing."""
+    return pc.struct_field(pc.extract_regex(numbers, f"(?i)(?P<unit>{_UNIT}?)$"), "unit")
+
+
+def bare(numbers: Strings) -> Strings:
+    """Cells of the kind NUMBER with nothing left but signs, digits, points, commas and an exponent."""
+    if not matches(numbers, r"[^-+.,\deE]").any():
+        return numbers
+    for pattern, plain in ((f"(?i){_UNIT}$|{_GAP}", ""), ("[\u2212\u2013]", "-"), ("[dD]", "e"), ("∞", "inf")):
+        numbers = pc.replace_substring_regex(numbers, pattern, plain)
+    return numbers
+
+
+def decimal_marks(numbers: Strings) -> set[Mark]:
+    """The decimal marks that these bare numbers show beyond doubt."""
+    clear = ~matches(numbers, EITHER)
+    return {mark for mark, pattern in _SHOWS.items() if (matches(numbers, pattern) & clear).any()}
+
+
+def to_floats(numbers: Strings, mark: Mark) -> Array:
+    """Bare numbers as floats. `mark` is the decimal mark of those that do not show their own."""
+    comma = np.where(matches(numbers, EITHER), mark == ",", matches(numbers, _SHOWS[","]))
+    with_comma = pc.replace_substring(pc.replace_substring(numbers, ".", ""), ",", ".")
+    plain = pc.if_else(comma, with_comma, pc.replace_substring(numbers, ",", ""))
+    return plain.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)

@@ -1,0 +1,119 @@
+"""Which of the lines above a block of data name its columns, and which gives their units."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from pvtbench.readers.cells import BLANK, DATE, NUMBER, kind_of
+from pvtbench.readers.grid import COMMENT, Grid, Rows, split
+from pvtbench.readers.names import is_unit
+
+Recogniser = Callable[[str], bool]
+
+_REACH = 8
+_LEAD_IN = re.compile(r"^\s*(?:columns?|fields?|format|data|units?|names?|variables)\s*[:=]\s*", re.IGNORECASE)
+_BRACKETS = re.compile(r"[(\[].*[)\]]")
+
+
+@dataclass(frozen=True)
+class Header:
+    """Each list has a text for every column of the grid."""
+
+    rows: list[int]
+    names: list[str]
+    units: list[str]
+    titles: list[list[str]]  # other rows with a text for each column, or for each group of columns
+
+
+def find_header(grid: Grid, rows: Rows, top: int, recognise: Recogniser) -> Header:
+    """The header of the data in `rows`, looked for upwards as far as the row `top`."""
+    kinds = grid.kinds[rows[:1000]]
+    used, valued = np.flatnonzero((kinds != BLANK).any(0)), np.flatnonzero(np.isin(kinds, (NUMBER, DATE)).any(0))
+    above = [row for row in range(max(top, rows[0] - 50), rows[0]) if any(map(str.isalnum, grid.text(row)))][-_REACH:]
+    fitting = {row: cells for row in above if (cells := _aligned(grid, row, rows[0], used, valued))}
+    blank = [""] * grid.kinds.shape[1]
+    units = [row for row, cells in fitting.items() if _are_units(cells)]
+    named = [row for row in fitting if _may_name(fitting[row], valued) and (row not in units or row == min(fitting))]
+    named = named or [row for row in units if _may_name(fitting[row], valued)]
+
+    def merit(row: int) -> tuple[int, bool, bool, int]:
+        over_units = any(above.index(unit) == above.index(row) + 1 for unit in units)
+        return sum(map(recognise, filter(None, fitting[row]))), over_units, not grid.comments[row], row
+
+    if not named:
+        return Header([], blank, blank, [])
+    names = max(named, key=merit)
+    unit = next((row for row in units if row > names), None)
+    near = [row for row in fitting if row not in (names, unit) and above.index(row) >= above.index(names) - 1]
+    return Header(
+        [names] if unit is None else [names, unit],
+        fitting[names],
+        blank if unit is None else fitting[unit],
+        [fitting[row] for row in near if sum(map(bool, fitting[row])) > 1],
+    )
+
+
+def _may_name(cells: list[str], valued: Rows) -> bool:
+    """Whether the cells could be names, and are neither a title nor a setting with its value."""
+    texts = [cells[column] for column in valued if cells[column]]
+    numbers = sum(kind_of(text) in (NUMBER, DATE) for text in texts)
+    filled = [cell for cell in cells if cell]
+    setting = filled[0].endswith((":", "=")) and not filled[-1].endswith((":", "="))
+    enough = len(filled) > 1 and (2 * len(texts) > len(valued) or len(texts) > 1)
+    return (enough or len(cells) == 1) and 2 * numbers < max(len(texts), 1) and not setting
+
+
+def _are_units(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell.strip("-")]
+    units = sum(is_unit(cell) or bool(_BRACKETS.fullmatch(cell)) for cell in filled)
+    return 2 * units > len(filled)
+
+
+def _aligned(grid: Grid, row: int, first: int, used: Rows, valued: Rows) -> list[str] | None:
+    """The row's texts, each over its column, if it can be cut so."""
+    width = grid.kinds.shape[1]
+    own = grid.row(row)
+    filled = np.flatnonzero(grid.kinds[row] != BLANK)
+    in_place = grid.separator != " " and len(filled) > 1
+    if in_place and np.isin(valued, filled).all():
+        return own
+    for cells in _cuts(grid.text(row), grid.separator, spaces=not in_place):
+        cells = _with_date(cells, grid.kinds[first, used])
+        if len(cells) == len(used) - 1 > 1 and used[0] not in valued:  # R writes no name over its row labels.
+            cells = ["", *cells]
+        if len(cells) == len(used):
+            by_column = dict(zip(used, cells, strict=True))
+            return [by_column.get(column, "") for column in range(width)]
+    if grid.comments[row] and grid.separator != " ":
+        own = (split(re.sub(COMMENT, "", grid.text(row)), grid.separator or "\t") + [""] * width)[:width]
+        return own if sum(map(bool, own)) > 1 else None
+    return own if in_place else None
+
+
+def _with_date(cells: list[str], kinds: Rows) -> list[str]:
+    """Spaces cut a time stamp into two columns, which have one name between them."""
+    pairs = np.flatnonzero((kinds[:-1] == DATE) & (kinds[1:] == DATE))
+    if len(cells) == len(kinds) - 1 and len(pairs):
+        return [*cells[: pairs[0]], "date", "time", *cells[pairs[0] + 1 :]]
+    return cells
+
+
+def _cuts(text: str, separator: str, spaces: bool) -> Iterator[list[str]]:
+    """Ways to cut a line of names, which need not be separated as the data are."""
+    whole = re.sub(COMMENT, "", text).strip()
+    for line in dict.fromkeys([_LEAD_IN.sub("", whole), whole] + ([text.strip()] if text.startswith("#") else [])):
+        for mark in dict.fromkeys([separator or "\t", "\t", ";", ",", "|"]):
+            if mark != " " and mark in line:
+                yield [cell for cell in split(line, mark) if cell]
+        if spaces:
+            yield re.split(r"\s{2,}|\t", line)
+            yield split(line, " ") if '"' in line else _words(line)
+            yield split(line, " ")
+            yield re.findall(r"\s*([^(\[]+[(\[][^)\]]*[)\]]|[^(\[]+$)", line)
+
+
+def _words(line: str) -> list[str]:
+    """Words, each with the unit that follows it."""
+    return re.findall(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]]\S*|\s+/\s+\S+)?|[(\[][^)\]]*[)\]]", line)

@@ -1,0 +1,66 @@
+"""Column names and their units, in whatever case and spelling."""
+
+import re
+import unicodedata
+
+PREFIXES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "": 1.0, "k": 1e3}
+
+_SPELLINGS = (
+    (r"[\u03bc]|micro", "u"),
+    ("[\u2212\u2013]", "-"),
+    (r"[\^{}$()\[\]]|\*\*|\\[+-]", ""),
+    (r"milli", "m"),
+    (r"amp(?:ere)?s?(?![a-z])|adc$", "a"),
+    (r"volts?(?![a-z])|vdc$", "v"),
+    (r"watts?(?![a-z])", "w"),
+    (r"^(?:(?:deg(?:rees?)?|[°o\ufffd?])[ _.]*)?(c|f|k)(?:elsius|ahrenheit|elvin)?$", r"\1"),
+    (r"^(?:°|degrees?)$", "deg"),
+    (r"sq\.? ?(c?m)|(c?m)[\ufffd?]", r"\1\g<2>2"),
+    (r"[ _.*·⋅]*((?:[cm]?m|s|h|min))-([12])$", r"/\1\2"),
+    (r"(?<=[a-z])1$", ""),
+    (r"[ _]per[ _]| */ *|[ _]+", "/"),
+    (r"^([pnum]?[aw])(cm2|m2)$", r"\1/\2"),
+    (r"(?<![a-z])(?:hr|hours)$|(?<=/)hour$", "h"),
+    (r"(?<![a-z])(?:sec|seconds?)$", "s"),
+    (r"^lp([mh])$", r"l/\1"),
+    (r"^l/m$", "l/min"),
+    (r"^(?:pct\.?|percent)$", "%"),
+)
+_KNOWN = re.compile(
+    r"[pnumk]?[vaw](?:/[cm]?m2)?|[km]?(?:wh|j)(?:/m2)?|[cfk%]|deg|rad|suns?|m?s|h|[cm]?m2|[hk]?pa|m?bar|k?ohms?|hz"
+    r"|(?:kg|g|m?l|m3|k?m)/(?:s|min|h)|gpm|mph|knots"
+)
+_BRACKETED = re.compile(r"(.*?)[ _]*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}|<([^<>]*)>)(.*)", re.S)
+
+
+def key(name: str) -> str:
+    """`name` without case, accents, spacing or punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
+
+
+def unit_key(unit: str) -> str:
+    """One lower-case spelling for each unit: `ma/cm2`, `w/m2`, `l/min`, `kg/s`, `c`, `k`, `deg`."""
+    unit = unicodedata.normalize("NFKC", unit).casefold().strip()
+    for pattern, plain in _SPELLINGS:
+        unit = re.sub(pattern, plain, unit)
+    return unit
+
+
+def is_unit(text: str) -> bool:
+    return len(text) < 30 and bool(_KNOWN.fullmatch(unit_key(text)))
+
+
+def split_unit(name: str) -> tuple[str, str]:
+    """A name without its unit, and the `unit_key` of that: from `Flow (L/min)`, `flow_l_min` or `Flow in l/min`."""
+    if found := _BRACKETED.fullmatch(name):
+        before, *inside, after = found.groups()
+        unit = next(text for text in inside if text is not None)
+        if is_unit(unit) or not (after.strip() or split_unit(before)[1]):
+            return f"{before} {after}".strip(), unit_key(unit)
+        stem, unit_outside = split_unit(f"{before} {after}".strip())
+        return f"{stem} {unit}", unit_outside
+    for gap in re.finditer(r"[ _/,]+(?:in[ _]+)?", name):
+        if gap.start() and is_unit(name[gap.end() :]):
+            # In `temp_in_C` and `T in °C` the "in" may be the inlet, so it stays with the name.
+            return name[: gap.end()].rstrip(" _/,"), unit_key(name[gap.end() :])
+    return name, ""
