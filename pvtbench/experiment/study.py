@@ -15,6 +15,7 @@ from pvtbench.core.problem import Problem
 from pvtbench.core.trial import MAX_BUDGET
 from pvtbench.core.user_files import UserFile, installed, load_user_file
 from pvtbench.errors import InputError, explain, located, suggest
+from pvtbench.experiment.claims import check_claims
 from pvtbench.readers.text import read_toml
 from pvtbench.schema import Schema, validate
 from pvtbench.sources import package_folder
@@ -107,6 +108,8 @@ def load_study(source: str | Path | Mapping[str, Any], runs: int | None = None, 
             with located(f"cannot add {getattr(use, '__name__', use)}"):
                 _add(use, members)
         _check_size(settings, members)
+        costs = {m.label: m.plugin.evaluations_per_iteration(m.options) for m in members["algorithms"]}
+        check_claims(settings.claims, [member.label for member in members["problems"]], costs)
         built = {member.label: _build(member) for member in members["problems"]}
         study = Study(name, _command(source, runs, add), settings, members["problems"], members["algorithms"], built)
         evaluations = settings.runs * sum(study.budget(p, a) for p in study.problems for a in study.algorithms)
