@@ -1,5 +1,6 @@
 """`pvtbench report`"""
 
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,7 +9,10 @@ import typer
 from pvtbench.cli.console import Json, NoReport, Out, print_json, print_table, say
 
 if TYPE_CHECKING:
+    from pvtbench.analysis.findings import Findings
     from pvtbench.experiment.results import Results
+
+MERGED = Path("results", "merged")
 
 
 def command(
@@ -17,31 +21,57 @@ def command(
     no_report: NoReport = False,
     as_json: Json = False,
 ) -> None:
-    """Build the report again from stored trials."""
+    """Build the report again from stored trials.
+
+    It goes into DIR, or into results/merged if there are several.
+    """
     from pvtbench.experiment.results import load_results
 
     results = load_results(*folders)
-    present(results, None if no_report else out or results.folder, as_json)
+    present(results, None if no_report else out or (folders[0] if len(folders) == 1 else MERGED), as_json)
 
 
 def present(results: "Results", report_folder: Path | None, as_json: bool) -> None:
-    from pvtbench.analysis.descriptive import summarise
-    from pvtbench.analysis.runs import runs_by_cell, sign_of
+    """Print what the trials show, and write their report if there is a folder for it."""
+    from pvtbench.analysis.findings import Findings
+    from pvtbench.report.cautions import cautions, notes
 
-    signs = {label: sign_of(problem) for label, problem in results.study.problems.items()}
-    rows = [(p, a, summarise(runs.losses, signs[p]).median) for (p, a), runs in runs_by_cell(results).items()]
-    rows.sort(key=lambda row: (row[0], signs[row[0]] * row[2]))
-    failed = results.trials[results.trials["status"] == "failed"]
-    for (algorithm, cause), group in failed.groupby(["algorithm", "error"]):
-        say(f"{len(group)} trials of {algorithm} failed: {cause}")
-    path = None
-    if report_folder:
-        from pvtbench.report.study import write_report
+    findings, path = Findings(results), None
+    if not as_json:
+        _print_tables(findings, tested=report_folder is not None)
+    for note in notes(findings):
+        say(note)
+    for caution in (warnings := cautions(findings)):
+        say(f"Warning: {caution}")
+    if report_folder is not None:
+        say("Drawing the report...")
+        from pvtbench.report.study import write_findings
 
-        path = write_report(results, report_folder)
+        path = write_findings(findings, report_folder)
     if as_json:
-        print_json({"medians": rows, "report": path})
-    else:
-        print_table(["problem", "algorithm", "median"], rows)
-        if path:
-            print(f"Report: {path}")
+        from pvtbench.report.records import study_record
+
+        print_json({"folder": results.folder, "report": path, "warnings": warnings, **study_record(findings)})
+    elif path:
+        print(f"Report: {path}")
+
+
+def print_paragraph(text: str) -> None:
+    print(textwrap.fill(text, 100, break_long_words=False, break_on_hyphens=False), end="\n\n", flush=True)
+
+
+def _print_tables(findings: "Findings", tested: bool) -> None:
+    """Loading scipy takes longer than many studies do, so the tests' sentences come only with a report."""
+    from pvtbench.report.answers import overall_answer, problem_answer
+    from pvtbench.report.phrases import objective_of
+    from pvtbench.report.terminal import contest_rows, ranking_rows
+
+    comparison = findings.comparison
+    for label, contest in comparison.contests.items():
+        print_table(*contest_rows(contest), title=f"{label}: {objective_of(findings.study.problems[label])}")
+        if tested:
+            print_paragraph(problem_answer(findings, label))
+    if comparison.across:
+        print_table(*ranking_rows(comparison), title=f"Over {len(comparison.across.contests):,} problems")
+        for paragraph in overall_answer(comparison) if tested else ():
+            print_paragraph(paragraph)

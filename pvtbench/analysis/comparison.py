@@ -1,0 +1,86 @@
+"""Algorithms compared by final values, whether of a study's trials or of a table made elsewhere."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pvtbench.analysis.across import Overall, Scale
+from pvtbench.analysis.within import Contest
+
+
+class Tally(NamedTuple):
+    wins: int
+    ties: int
+    losses: int
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    contests: Mapping[str, Contest]  # by problem; only those with results
+    algorithms: list[str]  # only those with results
+    scale: Scale | None = None
+    rope: float | None = None
+
+    @cached_property
+    def incomplete(self) -> list[str]:
+        """The problems that some algorithm lacks, which comparisons over all problems must leave out."""
+        return [label for label, contest in self.contests.items() if len(contest.losses) < len(self.algorithms)]
+
+    @cached_property
+    def overall(self) -> Overall | None:
+        complete = {label: contest for label, contest in self.contests.items() if label not in self.incomplete}
+        return Overall(complete, self.algorithms, self.scale, self.rope) if complete else None
+
+    @property
+    def across(self) -> Overall | None:
+        """`overall`, where there is something to test over problems."""
+        return self.overall if self.overall and min(self.overall.scores.shape) > 1 else None
+
+    @cached_property
+    def ranking(self) -> list[str]:
+        """Best first."""
+        if self.overall and len(self.overall.contests) == 1:
+            return [standing.algorithm for standing in next(iter(self.overall.contests.values())).standings]
+        return list(self.overall.mean_ranks) if self.overall else self.algorithms
+
+    @cached_property
+    def replicated(self) -> bool:
+        return any(contest.replicated for contest in self.contests.values())
+
+    def tally(self, a: str, b: str | None = None) -> Tally:
+        """How `a` fares against `b`, or against all others, problem by problem."""
+        winners = [
+            contest.winner(a, other)
+            for contest in self.contests.values()
+            for other in (contest.losses if b is None else [b])
+            if other != a and a in contest.losses and other in contest.losses
+        ]
+        wins, ties = winners.count(a), winners.count(None)
+        return Tally(wins, ties, len(winners) - wins - ties)
+
+
+def compare_scores(
+    scores: pd.DataFrame,
+    maximise: bool = False,
+    tolerance: float | None = None,
+    scale: Scale | None = None,
+    rope: float | None = None,
+) -> Comparison:
+    """`scores` has a row for each run: problem, algorithm and value. A value that is not finite is a failure."""
+    sign, values = -1 if maximise else 1, scores["value"].to_numpy(float)
+    losses = np.where(np.isfinite(values), sign * values, np.inf)
+    groups = scores.groupby(["problem", "algorithm"], sort=False).indices
+    algorithms = list(scores["algorithm"].unique())
+    contests = {
+        problem: Contest(
+            {name: losses[groups[problem, name]] for name in algorithms if (problem, name) in groups},
+            sign,
+            tolerance=tolerance,
+        )
+        for problem in scores["problem"].unique()
+    }
+    return Comparison(contests, algorithms, scale, rope)

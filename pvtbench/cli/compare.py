@@ -1,0 +1,95 @@
+"""`pvtbench compare`"""
+
+import math
+import shlex
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from pvtbench.cli.console import Json, NoReport, Out, print_json, print_table, say
+from pvtbench.cli.report import print_paragraph
+from pvtbench.errors import InputError
+from pvtbench.output import slug
+
+if TYPE_CHECKING:
+    from pvtbench.analysis.comparison import Comparison
+
+
+class Scale(StrEnum):
+    shared = "shared"
+    relative = "relative"
+
+
+def command(
+    scores: Annotated[Path, typer.Argument(metavar="SCORES", help="A wide or long table, as CSV or xlsx.")],
+    maximise: Annotated[bool, typer.Option("--maximise", "--maximize", help="Higher scores are better.")] = False,
+    scale: Annotated[
+        Scale | None, typer.Option(help="Whether the problems share one scale. [default: judged from the scores]")
+    ] = None,
+    tolerance: Annotated[
+        float | None, typer.Option(metavar="X", help="Scores this close tie. [default: rounding only]")
+    ] = None,
+    rope: Annotated[
+        float | None, typer.Option(metavar="X", help="Differences too small to matter, for the Bayesian test.")
+    ] = None,
+    value: Annotated[str | None, typer.Option(metavar="COLUMN", help="The scores' column in a long table.")] = None,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet.")] = None,
+    out: Out = None,
+    no_report: NoReport = False,
+    as_json: Json = False,
+) -> None:
+    """Rank algorithms and test their differences, from scores made elsewhere."""
+    from pvtbench.analysis.comparison import compare_scores
+    from pvtbench.readers.scores import read_scores
+    from pvtbench.report.answers import scores_answer
+    from pvtbench.report.cautions import left_out
+    from pvtbench.report.records import comparison_record
+
+    for flag, number in (("--tolerance", tolerance), ("--rope", rope)):
+        if number is not None and not 0 <= number < math.inf:
+            raise InputError(f"{flag} must be a finite number of 0 or more, but is {number:g}.")
+    table, notes = read_scores(scores, value=value, sheet=sheet)
+    comparison = compare_scores(table, maximise, tolerance, scale and scale.value, rope)
+    warnings, path = [*notes, *left_out(comparison)], None
+    if not as_json:
+        _print(comparison)
+    for warning in warnings:
+        say(f"Warning: {warning}")
+    if not no_report:
+        from pvtbench.report.scores import write_comparison
+
+        options = {"scale": scale, "tolerance": tolerance, "rope": rope, "value": value, "sheet": sheet}
+        folder = out or Path("results", f"compare-{slug(scores.stem)}")
+        title = f"Comparison of the scores in {scores.name}"
+        path = write_comparison(comparison, title, warnings, _again(scores, maximise, options), folder)
+    if as_json:
+        answer = scores_answer(comparison)
+        print_json({"report": path, "answer": answer, "warnings": warnings, **comparison_record(comparison)})
+    elif path:
+        print(f"Report: {path}")
+
+
+def _print(comparison: "Comparison") -> None:
+    from pvtbench.report.answers import scores_answer
+    from pvtbench.report.rank_tables import mann_whitney_table, signed_rank_table
+    from pvtbench.report.terminal import contest_rows, ranking_rows
+
+    if comparison.across:
+        print_table(*ranking_rows(comparison))
+        tests = [signed_rank_table(comparison, comparison.across)]
+    else:
+        for label, contest in comparison.contests.items():
+            print_table(*contest_rows(contest), title=label)
+        tests = [mann_whitney_table(label, c) for label, c in comparison.contests.items() if c.replicated and c.pairs]
+    for table in tests:
+        print_table(table.header, ([cell.shown for cell in row] for row in table.cells), title=table.caption)
+    for paragraph in scores_answer(comparison):
+        print_paragraph(paragraph)
+
+
+def _again(scores: Path, maximise: bool, options: dict[str, Any]) -> str:
+    """The command, without the folders of the author's machine."""
+    given = [word for name, value in options.items() if value is not None for word in (f"--{name}", str(value))]
+    return shlex.join(["pvtbench", "compare", scores.name, *["--maximise"] * maximise, *given])

@@ -1,0 +1,144 @@
+"""Findings as plain records with every digit, for `--json` and for the CSV files that hold a whole study."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+
+from pvtbench.analysis.across import OverallPair
+from pvtbench.analysis.comparison import Comparison
+from pvtbench.analysis.findings import Findings
+from pvtbench.analysis.within import Contest, Standing
+
+Record = dict[str, Any]
+
+
+def comparison_record(comparison: Comparison) -> Record:
+    """With one problem, `pairs` holds that problem's Mann-Whitney tests."""
+    overall, across = comparison.overall, comparison.across
+    problems = {label: _contest(contest) for label, contest in comparison.contests.items()}
+    if across:
+        pairs = [_overall_pair(comparison, pair) for pair in across.pairs]
+    else:
+        pairs = problems[next(iter(overall.contests))]["pairs"] if overall else []
+    return {
+        "mean_ranks": overall.mean_ranks if overall else {},
+        "friedman": overall.friedman._asdict() if overall else None,
+        "test": "signed-rank" if across else "mann-whitney",
+        "scale": across and across.scale,
+        "rope": across and across.rope,
+        "pairs": pairs,
+        "problems": problems,
+    }
+
+
+def study_record(findings: Findings) -> Record:
+    record = comparison_record(findings.comparison)
+    for label, entry in record["problems"].items():
+        problem, best = findings.study.problems[label], findings.solutions.get(label)
+        entry |= problem.model_dump(include={"quantity", "unit", "notes"})
+        entry["optimum"] = problem.optimum and problem.optimum.value
+        entry["solution"] = best and best[0]._asdict() | {"variables": [v.name for v in problem.variables]}
+        for row in entry["algorithms"]:
+            course = findings.races[label].courses[row["algorithm"]] if best else None
+            row["budget"] = findings.runs[label][row["algorithm"]].budget
+            row["ecdf_area"] = course and course.area
+            row["running_times"] = [arrival._asdict() for arrival in course.arrivals] if course else []
+    return {
+        "study": findings.study.name,
+        "trials": len(findings.results.trials),
+        "failed": sum(failure.trials for failure in findings.failures),
+        "failures": [failure._asdict() for failure in findings.failures],
+        "beyond_optimum": [excess._asdict() for excess in findings.excesses],
+        "unused_evaluations": [waste._asdict() for waste in findings.waste],
+        **record,
+    }
+
+
+def comparison_frames(comparison: Comparison) -> dict[str, pd.DataFrame]:
+    """By the name of their file. One that would be empty is left out."""
+    contests, across = comparison.contests.items(), comparison.across
+    return _frames(
+        {
+            "summary": [{"problem": label} | _standing(s) for label, contest in contests for s in contest.standings],
+            "all-mann-whitney": [{"problem": label} | pair for label, contest in contests for pair in _pairs(contest)],
+            "all-signed-rank": [_overall_pair(comparison, pair) for pair in across.pairs] if across else [],
+        }
+    )
+
+
+def study_frames(findings: Findings) -> dict[str, pd.DataFrame]:
+    trials = findings.results.trials
+    failed = trials.loc[trials["status"] == "failed", ["problem", "algorithm", "run", "seed", "error"]]
+    times = [
+        {"problem": label, "algorithm": name} | arrival._asdict()
+        for label, race in findings.races.items()
+        for name, course in race.courses.items()
+        for arrival in course.arrivals
+    ]
+    solutions = [
+        {"problem": label, "algorithm": s.algorithm, "run": s.run, "best": s.value}
+        | {"parameter": variable.name, "unit": variable.unit, "value": value}
+        for label, each in findings.solutions.items()
+        for s in each
+        for variable, value in zip(findings.study.problems[label].variables, s.x, strict=True)
+    ]
+    return _frames({"running-times": times, "solutions": solutions, "failed-trials": failed})
+
+
+def _frames(records: dict[str, Any]) -> dict[str, pd.DataFrame]:
+    return {name: pd.DataFrame(rows) for name, rows in records.items() if len(rows)}
+
+
+def _contest(contest: Contest) -> Record:
+    return {
+        "sense": "minimise" if contest.sign > 0 else "maximise",
+        "tolerance": contest.tolerance,
+        "algorithms": [_standing(standing) for standing in contest.standings],
+        "pairs": _pairs(contest),
+    }
+
+
+def _pairs(contest: Contest) -> list[Record]:
+    return [asdict(pair) for pair in contest.pairs] if contest.replicated else []
+
+
+def _standing(standing: Standing) -> Record:
+    summary, success = standing.summary, standing.success
+    low, high = summary.interval or (None, None)
+    record = {
+        "algorithm": standing.algorithm,
+        "rank": standing.rank,
+        "runs": summary.runs,
+        "failed": summary.failed,
+        "median": summary.median,
+        "median_from": low,
+        "median_to": high,
+        "lower_quartile": summary.quartiles[0],
+        "upper_quartile": summary.quartiles[1],
+        "best": summary.best,
+        "worst": summary.worst,
+        "mean": summary.mean,
+        "deviation": summary.deviation,
+        "median_gap": standing.gap,
+        "success_rate": success and success.rate,
+        "success_from": success and success.interval[0],
+        "success_to": success and success.interval[1],
+    }
+    return {key: None if isinstance(value, float) and math.isinf(value) else value for key, value in record.items()}
+
+
+def _overall_pair(comparison: Comparison, pair: OverallPair) -> Record:
+    return {
+        "a": pair.a,
+        "b": pair.b,
+        "p": pair.p,
+        "p_holm": pair.p_holm,
+        "better": pair.better,
+        "rank_sum_a": pair.rank_sums[0],
+        "rank_sum_b": pair.rank_sums[1],
+        "effect": pair.effect,
+        **comparison.tally(pair.a, pair.b)._asdict(),
+        **{f"bayes_{outcome}": probability for outcome, probability in pair.bayes._asdict().items()},
+    }
