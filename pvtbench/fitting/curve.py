@@ -19,6 +19,7 @@ from pvtbench.fitting.parameters import (
     celsius,
     ideality_of,
     model_current,
+    odd_ideality,
 )
 
 FEWEST_POINTS = 5
@@ -68,12 +69,6 @@ def fit_curve(
     if ideality is not None:
         warnings += odd_ideality(ideality)
     return CurveFit(parameters, amps * math.sqrt(squares / len(v)), intervals, warnings, ideality)
-
-
-def odd_ideality(ideality: float) -> list[str]:
-    if 0.5 <= ideality <= 5.0:
-        return []
-    return [f"An ideality of {ideality:.3g} is far from the usual 1 to 2. Check the cell count and the voltage's unit."]
 
 
 def _judge(
@@ -129,7 +124,7 @@ def _sorted_points(voltage: ArrayLike, current: ArrayLike) -> tuple[Array, Array
     v, i = v[order], i[order]
     if (distinct := np.count_nonzero(v[1:] != v[:-1]) + (len(v) > 0)) < FEWEST_POINTS:
         raise InputError(
-            f"too few points: five parameters need {FEWEST_POINTS} different voltages or more, and there are {distinct}."
+            f"too few points: five parameters need {FEWEST_POINTS} different voltages, and there are {distinct}."
         )
     volts, amps, least = v.item(-1), i.item(i.argmax()), i.item(i.argmin())
     if volts <= 0.0 or amps <= 1e-5 * -least or amps - least <= 1e-12 * amps:

@@ -15,11 +15,9 @@ import numpy as np
 from pvtbench.compiled.elementary import at_least, exp
 from pvtbench.compiled.kernel import inline, kernel
 from pvtbench.compiled.lanes import WIDTH, fma, load, store, total
-from pvtbench.fitting.parameters import NO_SHUNT, Array
+from pvtbench.fitting.parameters import LARGEST_EXPONENT, NO_SHUNT, Array
 from pvtbench.physics.diode import solve_current
 
-# pvlib takes exp((V + Iph Rs) / a), which must not overflow.
-LARGEST_EXPONENT = 690.0
 
 SOURCE, LEAK, KNEE, RS, A, ERROR = range(6)
 LOWER = (0.0, 1.0 / NO_SHUNT, -math.inf, 0.0, 1.0 / 300.0)

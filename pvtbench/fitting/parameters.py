@@ -18,6 +18,8 @@ NAMES = ("photocurrent", "saturation_current", "resistance_series", "resistance_
 LABELS = dict(zip(NAMES, ("Iph (A)", "I0 (A)", "Rs (ohm)", "Rsh (ohm)", "nNsVth (V)"), strict=True))
 # No shunt is this many times Voc / Isc. JSON has no infinity, and pvlib's Voc loses a digit with each further decade.
 NO_SHUNT = 1e10
+# pvlib takes exp((V + Iph Rs) / a), which must not overflow.
+LARGEST_EXPONENT = 690.0
 COLDEST, HOTTEST = -200.0, 200.0  # C
 
 
@@ -49,6 +51,12 @@ def ideality_of(parameters: Parameters, cells_in_series: int | None, temp_cell: 
     if cells_in_series is None or temp_cell is None:
         return None
     return parameters["nNsVth"] / thermal_voltage(float(temp_cell), float(cells_in_series))
+
+
+def odd_ideality(ideality: float) -> list[str]:
+    if 0.5 <= ideality <= 5.0:
+        return []
+    return [f"An ideality of {ideality:.3g} is far from the usual 1 to 2. Check the cell count and the voltage's unit."]
 
 
 def number(name: str, value: object, above: float = -math.inf) -> float:
