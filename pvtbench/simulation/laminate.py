@@ -4,15 +4,22 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pvtbench.errors import InputError
+from pvtbench.errors import InputError, located
+from pvtbench.fitting.datasheet import fit_datasheet
+from pvtbench.fitting.model_file import read_model
+from pvtbench.fitting.module import KIND, load_module
 from pvtbench.physics.module import Module, effective_absorptance, electrical_power
-from pvtbench.physics.translation import BAND_GAP, POA_REF, TEMP_REF
+from pvtbench.physics.translation import POA_REF, TEMP_REF
 from pvtbench.simulation.settings import Laminate
 
 POINTS = ("i_sc", "v_oc", "i_mp", "v_mp", "cells_in_series")
 DATASHEET = (*POINTS, "alpha_sc", "beta_voc", "ideality")
 LINEAR = ("efficiency", "temp_coefficient")
 USUAL_TEMP_COEFFICIENT = -0.0045  # 1/K, of crystalline silicon
+LOW_EFFICIENCY = 0.08
+_REFERENCE = ("alpha_sc", "iph", "i0", "rs", "rsh", "a", "band_gap")
+
+Electrical = tuple[dict[str, float], list[str]]  # fields of the Module, and warnings
 
 BUILT_IN: dict[str, dict[str, float]] = {
     # The `hybrid` paper's SAYA-P130-28. Its stated ideality of 1.3 needs a negative series resistance.
@@ -32,22 +39,28 @@ def completed(table: Mapping[str, Any], base: str) -> dict[str, Any]:
     return {**{key: value for key, value in BUILT_IN[base].items() if key not in rivals}, **table}
 
 
-def build_module(laminate: Laminate, collector_area: float, folder: Path) -> Module:
+def build_module(laminate: Laminate, collector_area: float, folder: Path) -> tuple[Module, tuple[str, ...]]:
+    """The module, and warnings about it."""
     absorptance = effective_absorptance(
         laminate.transmittance, laminate.absorptance, laminate.packing, laminate.back_absorptance
     )
-    module = Module(absorptance, laminate.emissivity, area=laminate.area or collector_area)
-    module = module._replace(**_electrical_side(laminate, folder))
+    electrical, warnings = _electrical_side(laminate, folder)
+    module = Module(absorptance, laminate.emissivity, area=laminate.area or collector_area, **electrical)
     efficiency = electrical_power(module, POA_REF, TEMP_REF) / POA_REF
     if efficiency > min(absorptance, 0.5):
         raise InputError(
             f"on {module.area:g} m2 it would turn {efficiency:.0%} of the sun into electricity, and it absorbs "
             f'{absorptance:.0%}. Check its power, its "area" and its "absorptance".'
         )
-    return module
+    if module.a and laminate.area is None and efficiency < LOW_EFFICIENCY:
+        warnings.append(
+            f"The module turns only {efficiency:.1%} of the sun into electricity, if one fills the collector's "
+            f'{module.area:.3g} m2. If several do, give the "area" of one in [module].'
+        )
+    return module, tuple(warnings)
 
 
-def _electrical_side(laminate: Laminate, folder: Path) -> dict[str, float]:
+def _electrical_side(laminate: Laminate, folder: Path) -> Electrical:
     ways = [[key for key in keys if getattr(laminate, key) is not None] for keys in (LINEAR, DATASHEET, ("file",))]
     if len(given := [keys[0] for keys in ways if keys]) > 1:
         raise InputError(
@@ -59,12 +72,16 @@ def _electrical_side(laminate: Laminate, folder: Path) -> dict[str, float]:
     if missing := [key for key in (LINEAR if linear else POINTS) if key not in linear + datasheet]:
         raise InputError(f'"{given[0]}" needs {", ".join(missing)} beside it.')
     values = {key: getattr(laminate, key) for key in linear + datasheet}
-    return values if linear else _from_datasheet(values)
-
-
-def _from_datasheet(values: dict[str, Any]) -> dict[str, float]:
-    from pvtbench.fitting.datasheet import fit_datasheet
-
+    if linear:
+        return values, []
     fit = fit_datasheet(**values)
-    five = dict(zip(("iph", "i0", "rs", "rsh", "a"), map(float, fit.parameters.values()), strict=True))
-    return {**five, "alpha_sc": values.get("alpha_sc", 0.0), "band_gap": BAND_GAP}
+    return dict(zip(_REFERENCE, fit.module.reference, strict=True)), list(fit.warnings)
+
+
+def _from_file(path: Path) -> Electrical:
+    kind, body = read_model(path)
+    if kind != KIND:
+        raise InputError(f'{path} holds a model of the kind "{kind}". Give one from `pvtbench fit` or `datasheet`.')
+    with located(path):
+        saved = load_module(body)
+    return dict(zip(_REFERENCE, saved.reference, strict=True)), saved.assumptions()

@@ -180,6 +180,7 @@ class Site(Schema):
     longitude: Annotated[float | None, Within(-180, 180, "degrees")] = None
     utc_offset: Annotated[float | None, Within(-12, 14, "h")] = None
     stamps: Literal["instant", "start", "end"] = "instant"
+    sky_model: Literal["isotropic", "haydavies", "perez"] = "isotropic"
 
 
 class Day(Schema):

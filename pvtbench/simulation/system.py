@@ -10,17 +10,18 @@ from numpy.typing import ArrayLike, NDArray
 
 from pvtbench.errors import InputError, located, suggest
 from pvtbench.physics.air import AirCollector, Duct, duct_flow, run_air
-from pvtbench.physics.fluids import liquid
-from pvtbench.physics.module import Cover, Module, State, clear_sky, radiant_temperature, run_alone
+from pvtbench.physics.fluids import AIR_HEAT_CAPACITY, liquid
+from pvtbench.physics.module import Conditions, Cover, Module, State, clear_sky, radiant_temperature, run_alone
 from pvtbench.physics.water import Absorber, Pump, WaterCollector, run_water
 from pvtbench.readers.text import read_toml
 from pvtbench.schema import validate
 from pvtbench.simulation.laminate import build_module, completed
-from pvtbench.simulation.settings import BASES, VERSION, AirSettings, PumpCurve, Settings, WaterSettings, merged
+from pvtbench.simulation.settings import BASES, VERSION, AirSettings, PumpCurve, Settings, WaterSettings, listed, merged
 
 Array = NDArray[np.float64]
 States = dict[str, Array]  # by the fields of State
 
+INLET, FLOW = map(Conditions._fields.index, ("temp_in", "mass_flow"))  # columns of the steps
 MAX_FLUX = 0.2  # kg/s of liquid for each m2: ten times the flow of a standard test
 MAX_VELOCITY = 15.0  # m/s of air
 
@@ -32,10 +33,20 @@ class System:
     folder: Path
     settings: Settings
     collector: WaterCollector | AirCollector
+    warnings: tuple[str, ...]
 
     @property
     def area(self) -> float:
         return self.settings.collector.length * self.settings.collector.width
+
+    @property
+    def heat_capacity(self) -> float:
+        return AIR_HEAT_CAPACITY if isinstance(self.collector, AirCollector) else self.collector.fluid.heat_capacity
+
+    @property
+    def water(self) -> WaterCollector:
+        assert isinstance(self.collector, WaterCollector)
+        return self.collector
 
     @property
     def curve(self) -> PumpCurve | None:
@@ -49,9 +60,7 @@ class System:
             return 0.0, limit or duct_flow(self.collector.duct, MAX_VELOCITY, 20.0)
         if (curve := self.curve) is None:
             return 0.0, limit or MAX_FLUX * self.area
-        pump = self.collector.pump
-        low, high = (pump.flow_slope * f + pump.flow_offset for f in (curve.min_frequency, curve.max_frequency))
-        return low, min(high, limit or high)
+        return self.flow_at(curve.min_frequency), min(self.flow_at(curve.max_frequency), limit or np.inf)
 
     @property
     def mass_flow(self) -> float:
@@ -67,10 +76,13 @@ class System:
             return -np.inf, np.inf
         return self.collector.fluid.freezing_point, self.collector.fluid.boiling_point
 
+    def flow_at(self, frequency: Any) -> Any:
+        """The flow [kg/s] of a pump with a curve, at one frequency [Hz] or many."""
+        return self.water.pump.flow_slope * frequency + self.water.pump.flow_offset
+
     def frequency(self, mass_flow: Array) -> Array:
         """The frequency [Hz] at which a pump with a curve gives each flow, and 0 when it is off."""
-        assert isinstance(self.collector, WaterCollector)
-        pump = self.collector.pump
+        pump = self.water.pump
         return np.where(mass_flow > 0, (mass_flow - pump.flow_offset) / pump.flow_slope, 0.0)
 
     def weights(self, objective: str | None = None) -> tuple[float, float, float]:
@@ -118,6 +130,12 @@ class System:
         """The system with other values, whose keys are dotted as in "collector.length"."""
         return _build(self.name, merged(self.table, changes), self.folder)
 
+    def in_effect(self) -> list[tuple[str, Any, str]]:
+        """Each key that the model uses, with its value and unit."""
+        unused = ("version", *(("pump.pipe", "pump.efficiency") if self.curve else ()))
+        values = {"operation.mass_flow": self.mass_flow}
+        return [(k, values.get(k, value), unit) for k, value, unit in listed(self.settings) if not k.startswith(unused)]
+
     def check_inlet(self, temp_in: float) -> None:
         freezing, boiling = self.liquid_range
         if temp_in <= freezing:
@@ -154,6 +172,12 @@ def load_system(source: str | Path, changes: Mapping[str, Any] | None = None) ->
         return _build(path.stem, merged(table, given), path.parent)
 
 
+def with_flow(steps: Array, mass_flow: Array | float) -> Array:
+    changed = steps.copy()
+    changed[:, FLOW] = mass_flow
+    return changed
+
+
 def _by_name(states: Array) -> States:
     return dict(zip(State._fields, states.T, strict=True))
 
@@ -162,10 +186,10 @@ def _build(name: str, table: Mapping[str, Any], folder: Path) -> System:
     settings = _validated(table)
     box, glass = settings.collector, settings.cover
     with located("module"):
-        module = build_module(settings.module, box.length * box.width, folder)
+        module, warnings = build_module(settings.module, box.length * box.width, folder)
     cover = Cover(glass.transmittance, glass.emissivity, glass.gap, settings.site.tilt) if glass else Cover()
     collector = _air(settings, module, cover) if isinstance(settings, AirSettings) else _water(settings, module, cover)
-    system = System(name, table, folder, settings, collector)
+    system = System(name, table, folder, settings, collector, warnings)
     low, high = system.flow_range
     if low > high:
         raise InputError(f"operation.max_flow is below the pump's least flow, {low:.5g} kg/s. Raise it.")
