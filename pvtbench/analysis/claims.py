@@ -78,11 +78,18 @@ def tally(outcomes: Iterable[tuple[Settings, Outcome]]) -> Tally:
     return {(name, value): counts for name, values in by_setting.items() for value, counts in values.items()}
 
 
-def judge_claims(results: Results, cells: Cells | None = None) -> list[Judgement]:
+def decisive(counts: Tally) -> tuple[tuple[str, str], tuple[str, str]] | None:
+    """The setting that sways the claim most: its value under which the claim holds most often, and least often."""
+    shares = {key: outcomes["holds"] / outcomes.total() for key, outcomes in counts.items()}
+    pairs = [(high, low) for high in shares for low in shares if high[0] == low[0] and shares[high] > shares[low]]
+    return max(pairs, key=lambda pair: shares[pair[0]] - shares[pair[1]], default=None)
+
+
+def judge_claims(results: Results) -> list[Judgement]:
     study = results.study
     if not study.claims:
         return []
-    cells = runs_by_cell(results) if cells is None else cells
+    cells = runs_by_cell(results)
     costs = {label: algorithm.evaluations_per_iteration for label, algorithm in study.algorithms.items()}
     return [
         Judgement(claim, _corrected([_check(reading, study, cells) for reading in readings_of(claim, study)]))

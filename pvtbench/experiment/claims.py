@@ -25,10 +25,10 @@ class Claim(Schema):
     text: str = ""
     better: str
     than: str
-    measure: Annotated[list[str], Field(min_length=1)] = ["final value"]
-    problems: list[str] = []
-    target: list[float] = []
-    within: list[Annotated[float, Field(ge=0)]] = []
+    measure: list[str] = Field(default=["final value"], min_length=1)
+    problems: list[str] = Field(default=[])
+    target: list[float] = Field(default=[])
+    within: list[Annotated[float, Field(ge=0)]] = Field(default=[])
 
     @field_validator("measure", "problems", "target", "within", mode="before")
     @classmethod

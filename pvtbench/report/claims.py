@@ -1,8 +1,117 @@
 """A study's claims and their verdicts, as a section of a report."""
 
+import math
+from collections.abc import Sequence
+from functools import partial
+
+from pvtbench.analysis.claims import Checked, Judgement, judge_claims
+from pvtbench.analysis.significance import ALPHA
+from pvtbench.experiment.claims import Claim
+from pvtbench.experiment.record import StudyRecord
 from pvtbench.experiment.results import Results
+from pvtbench.report import readings
 from pvtbench.report.page import Page
+from pvtbench.report.tables import Cell, Table, Value, format_number
+
+FOLDED_ABOVE = 12
+METHOD = (
+    "A reading is one problem, one variant of each algorithm and one way of measuring. Under each, the runs are "
+    "compared by a two-sided Mann-Whitney test, in which a failed run or a missed target ranks last. Holm's correction "
+    f"covers all the readings of a claim, at a level of {ALPHA:g}. A claim holds if it is significant under every "
+    "reading that can be checked, and does not hold if it is under none; that alone does not show the two to be equal. "
+    "A12 is the chance that a run of the first algorithm beats a run of the second."
+)
 
 
 def add_claims(page: Page, results: Results) -> None:
     """Add nothing if the study states no claim."""
+    judgements = judge_claims(results)
+    if not judgements:
+        return
+    page.heading("Claims")
+    for judgement in judgements:
+        page.verdict(claim_text(judgement.claim), judgement.verdict, evidence(judgement, results.study))
+    page.paragraph(METHOD)
+    add_readings_figures(page, "claims", judgements)
+    for number, judgement in enumerate(judgements, 1):
+        add_readings_table(page, f"claim-{number}", judgement, results.study)
+
+
+def claim_text(claim: Claim) -> str:
+    return claim.text or f"{claim.better} beats {claim.than} in {' and in '.join(claim.measure)}"
+
+
+def evidence(judgement: Judgement, study: StudyRecord) -> str:
+    """The count of outcomes, and the figures of the first reading that has any."""
+    checked = judgement.checked
+    first = next((each for each in checked if each.test), checked[0])
+    if len(checked) == 1:
+        return f"On {first.reading.problem}, {_reading_sentence(first, judgement.claim, study)}"
+    which = "the first reading" + " that can be checked" * (first is not checked[0])
+    if problem := first.reading.settings.get("problem"):
+        which += f" ({problem})"
+    return (
+        f"{readings.count_sentences(judgement.outcomes)} "
+        f"Under {which}, {_reading_sentence(first, judgement.claim, study)}"
+    )
+
+
+def add_readings_figures(page: Page, name: str, judgements: Sequence[Judgement]) -> None:
+    varied = [(claim_text(each.claim), each.outcomes) for each in judgements if any(s for s, _ in each.outcomes)]
+    for start in range(0, len(varied), readings.MOST_PANELS):
+        page.figure(
+            name, partial(readings.draw_readings, varied[start : start + readings.MOST_PANELS]), readings.CAPTION
+        )
+
+
+def add_readings_table(page: Page, name: str, judgement: Judgement, study: StudyRecord) -> None:
+    claim = judgement.claim
+    settings = list(dict.fromkeys(setting for each in judgement.checked for setting in each.reading.settings))
+    rows = [
+        [number, *(each.reading.settings.get(setting) for setting in settings), *_results(each, study)]
+        for number, each in enumerate(judgement.checked, 1)
+    ]
+    header = ["Reading", *settings, claim.better, claim.than, "A12", "p", "p (Holm)", "Outcome"]
+    figures = ("success rate" if measure == "success rate" else f"median {measure}" for measure in claim.measure)
+    note = f"The algorithms' columns hold the {' or '.join(figures)}."
+    table = Table(name, f"{claim_text(claim).rstrip('.')}: every reading.", header, rows, note)
+    page.table(table, folded=len(rows) > FOLDED_ABOVE)
+
+
+def _results(checked: Checked, study: StudyRecord) -> list[Value | Cell]:
+    test = checked.test
+    if test is None:
+        return [None] * 5 + [f"cannot be checked: {checked.reason}"]
+    figures = [Cell(figure, text) for figure, text in zip(test.figures, _figures(checked, study), strict=True)]
+    statistics = [Cell(test.a12, f"{test.a12:.2f}"), *(Cell(p, format_number(p, 2)) for p in (test.p, test.p_holm))]
+    return [*figures, *statistics, readings.outcome_name(checked.outcome)]
+
+
+def _figures(checked: Checked, study: StudyRecord) -> list[str]:
+    """The two sides' figures, with enough digits to show a difference between them."""
+    figures, criterion = checked.test.figures if checked.test else (), checked.reading.criterion
+    if criterion.measure == "success rate":
+        return [f"{100 * rate:.3g} %" for rate in figures]
+    if criterion.counts:
+        return [format_number(time) if math.isfinite(time) else "never" for time in figures]
+    digits = next((n for n in range(4, 11) if len({format_number(value, n) for value in figures}) > 1), 4)
+    unit = study.problems[checked.reading.problem].unit
+    return [f"{format_number(value, digits)} {unit}".strip() if math.isfinite(value) else "failed" for value in figures]
+
+
+def _reading_sentence(checked: Checked, claim: Claim, study: StudyRecord) -> str:
+    test, criterion = checked.test, checked.reading.criterion
+    if test is None:
+        return f"{checked.reason}."
+    goal = criterion.goal(study.problems[checked.reading.problem])
+    goal = f"come {goal}" if criterion.target is None else f"reach {goal}"
+    if criterion.counts:
+        subject = f"the median number of {criterion.counts} to {goal}"
+    else:
+        subject = f"the share of runs that {goal}" if criterion.measure == "success rate" else "the median final value"
+    ours, theirs = _figures(checked, study)
+    corrected = f", or {format_number(test.p_holm, 2)} after Holm's correction" * (test.p_holm != test.p)
+    return (
+        f"{subject} is {ours} for {claim.better} and {theirs} for {claim.than} "
+        f"(A12 = {test.a12:.2f}; p = {format_number(test.p, 2)}{corrected})."
+    )

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from itertools import groupby
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|-inf")
@@ -33,6 +34,11 @@ _MATHS = {
     "↑": r"\uparrow",
     "↓": r"\downarrow",
     "†": r"\dagger",
+    "‡": r"\ddagger",
+    "•": r"\bullet",
+    "÷": r"\div",
+    "√": r"\surd",
+    "½": r"\frac12",
 }
 _LATEX = {
     **{character: f"${{{maths}}}$" for character, maths in _MATHS.items()},
@@ -77,6 +83,7 @@ def code_points(text: str) -> str:
     return f"[U+{' '.join(f'{ord(character):04X}' for character in text)}]"
 
 
+@lru_cache(maxsize=4096)
 def latex(text: str) -> str:
     """`text` for any LaTeX engine, with no package. Letters that pdfLaTeX lacks appear there as code points."""
     characters = unicodedata.normalize("NFC", printable(text))
@@ -94,9 +101,9 @@ def latex(text: str) -> str:
 def _latex_character(character: str) -> str | None:
     if character in _LATEX or character.isascii():
         return _LATEX.get(character, character)
-    letter, *marks = unicodedata.normalize("NFD", character)
-    if letter.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
-        return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
+    parts = unicodedata.normalize("NFD", character)
+    if parts[0].isascii() and parts[1:] in _ACCENTS:
+        return f"\\{_ACCENTS[parts[1:]]}{{{parts[0]}}}"
     return None
 
 

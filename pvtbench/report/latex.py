@@ -13,6 +13,7 @@ PAGE_WIDTH = 78
 COLUMN_WIDTH = 52
 PAGE_LINES = 44
 PADDING = 2
+MOST_WAITING = 4  # LaTeX stops with an error when too many floats wait for a page.
 NARROWEST_TEXT = 16
 _SIGNED = re.compile(r"(?<![\w.])(-?\d+(?:\.\d+)?)(?:[eE]([+-]?\d+))?(?![\w.])")
 
@@ -41,11 +42,11 @@ def booktabs(
             "r" if numeric[c] else _paragraph(widths[c]) if widths[c] < natural[c] else "l" for c in group
         )
         lines += [
-            rf"\begin{{{kind}}}[tp]",
+            rf"\begin{{{kind}}}[htbp]",
             r"\centering",
             rf"\caption{{{title}}}",
             rf"\label{{tab:{slug(name)}{f':{number + 1}' if number else ''}}}",
-            r"\footnotesize\setlength{\tabcolsep}{4pt}",
+            r"\smallskip\footnotesize\setlength{\tabcolsep}{4pt}",
             rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}",
             r"\toprule",
             _row([_heading(header[c], widths[c], numeric[c]) for c in group]),
@@ -56,6 +57,8 @@ def booktabs(
             *([rf"\par\smallskip\parbox{{\linewidth}}{{{escape.latex(note)}}}"] if note else []),
             rf"\end{{{kind}}}",
         ]
+        if len(parts) > MOST_WAITING:
+            lines.append(r"\clearpage")
     return "\n".join(lines) + "\n"
 
 
@@ -115,7 +118,8 @@ def _paragraph(width: int) -> str:
 
 
 def _row(entries: Sequence[str]) -> str:
-    return " & ".join(entries) + r" \tabularnewline"
+    # \raggedright takes \\ for its own use.
+    return " & ".join(entries) + (r" \tabularnewline" if entries[-1].startswith(r"\raggedright") else r" \\")
 
 
 def _heading(text: str, width: int, numeric: bool) -> str:

@@ -4,7 +4,7 @@ import base64
 from collections.abc import Callable, Iterable, Sequence
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import quote
 
 import jinja2
@@ -28,12 +28,18 @@ _TEMPLATES = jinja2.Environment(
 )
 
 
+class Image(NamedTuple):
+    png: bytes
+    caption: str
+
+
 class Page:
     """Add blocks in reading order, then `write`. All text is plain text: nothing in it is taken as markup."""
 
     def __init__(self, title: str, output: Output) -> None:
         self.title = title
         self.output = output
+        self.images: dict[str, Image] = {}  # The figures so far, by name.
         self._blocks: list[dict[str, Any]] = []
         self._names: dict[str, set[str]] = {"heading": set(), "figure": set(), "table": set()}
 
@@ -53,18 +59,23 @@ class Page:
     def code(self, text: str) -> None:
         self._add("code", text=text)
 
-    def table(self, table: Table) -> None:
-        """Show `table`, and write it to tables/ as LaTeX, CSV and Markdown."""
+    def verdict(self, claim: str, verdict: str, evidence: str) -> None:
+        self._add("verdict", claim=claim, verdict=verdict, evidence=evidence, look=slug(verdict))
+
+    def table(self, table: Table, folded: bool = False) -> None:
+        """Show `table`, at a click if it is `folded`, and write it to tables/ as LaTeX, CSV and Markdown."""
         name = self._name("table", table.name)
         files = {"tex": table.latex(name), "csv": table.csv(), "md": table.markdown()}
         links = {suffix: self._write(f"tables/{name}.{suffix}", text) for suffix, text in files.items()}
-        self._add("table", table=table, number=len(self._names["table"]), links=links)
+        self._add("table", table=table, folded=folded, number=len(self._names["table"]), links=links)
 
     def figure(self, name: str, draw: Callable[[], Figure], caption: str) -> None:
         """Call `draw` in the report's style, show its figure, and write it to figures/ as PDF, SVG and PNG."""
         saved = save(draw)
         name = self._name("figure", name)
         links = {suffix: self._write(f"figures/{name}.{suffix}", data) for suffix, data in saved.files.items()}
+        self.images[name] = Image(saved.files["png"], caption)
+        # A figure of very many points is lighter as pixels.
         suffix, media = ("svg", "svg+xml") if len(saved.files["svg"]) < 2 * len(saved.files["png"]) else ("png", "png")
         self._add(
             "figure",

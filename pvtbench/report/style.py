@@ -2,38 +2,41 @@
 
 import math
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any, Literal
 
 import matplotlib
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 
+from pvtbench.report.lettering import OWN_FONT, ems
+
 WIDTHS = {"single": 88 / 25.4, "double": 180 / 25.4}  # Inches
 INK = "#222222"
 COLOUR_MAP = "viridis"
-# From Okabe and Ito's palette and Paul Tol's, ordered so that neighbours differ in lightness too.
-COLOURS = ("#0072B2", "#E69F00", "#000000", "#56B4E9", "#882255", "#009E73", "#D55E00", "#CC79A7")
+# From Okabe and Ito's palette and Paul Tol's, ordered so that the first few differ most.
+COLOURS = ("#0072B2", "#E69F00", "#000000", "#CC79A7", "#009E73", "#882255", "#56B4E9", "#D55E00")
 DASHES = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.3, 1, 1.3)), (0, (4, 1.2, 1, 1.2, 1, 1.2)))
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">", "*", "p", "d", "h", "+", "x")
-LEGEND_LABEL_WIDTH = 44
+LEGEND_LABEL_WIDTH = 48  # Characters
+LEGEND_POINTS = 7
+LEGEND_HANDLE = 0.55  # Inches, with the space around it
 
 _SETTINGS = {
     "font.family": ["sans-serif"],
     # The first comes with matplotlib, so that every machine draws the same. Browsers may need the others.
-    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "font.sans-serif": [OWN_FONT, "Verdana", "Arial"],
     "font.size": 8,
     "axes.labelsize": 8,
     "axes.titlesize": 8,
     "figure.titlesize": 9,
     "xtick.labelsize": 7,
     "ytick.labelsize": 7,
-    "legend.fontsize": 7,
+    "legend.fontsize": LEGEND_POINTS,
     "legend.title_fontsize": 7,
     "legend.frameon": False,
     "legend.handlelength": 3.0,
@@ -69,7 +72,7 @@ def _theme() -> dict[Any, Any]:
 
     # Starting from the defaults shuts out a user's matplotlibrc.
     defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if "backend" not in key}
-    return {**defaults, **seaborn.axes_style("ticks"), **_SETTINGS, "axes.prop_cycle": matplotlib.cycler(color=COLOURS)}
+    return {**defaults, **seaborn.axes_style("ticks"), **_SETTINGS, "axes.prop_cycle": f"cycler(color={COLOURS})"}
 
 
 def themed() -> AbstractContextManager[None]:
@@ -101,15 +104,16 @@ def style_indices(labels: Iterable[str]) -> dict[str, int]:
     return {label: index for index, label in enumerate(dict.fromkeys(labels))}
 
 
-def add_legend(figure: Figure, handles: Mapping[str, Artist | tuple[Artist, ...]]) -> Legend | None:
-    """One legend under the axes, in as many columns as fit. The figure grows to hold it.
+def add_legend(figure: Figure, handles: Mapping[str, Any]) -> Legend | None:
+    """One legend of artists by label, under the axes, in as many columns as fit. The figure grows to hold it.
 
     Unlike `Axes.legend` it keeps a label that starts with an underscore.
     """
     if not handles:
         return None
-    labels = ["\n".join(textwrap.wrap(label, LEGEND_LABEL_WIDTH)) for label in handles]
-    columns = _legend_columns(labels, figure.get_figwidth())
+    labels = [_wrapped(label, figure.get_figwidth() - LEGEND_HANDLE) for label in handles]
+    most = max(1, int(figure.get_figwidth() / (LEGEND_HANDLE + max(map(_inches, labels)))))
+    columns = math.ceil(len(labels) / math.ceil(len(labels) / most))
     legend = figure.legend(list(handles.values()), ["-"] * len(labels), loc="outside lower center", ncols=columns)
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set_text(label)
@@ -118,7 +122,12 @@ def add_legend(figure: Figure, handles: Mapping[str, Artist | tuple[Artist, ...]
     return legend
 
 
-def _legend_columns(labels: Sequence[str], inches: float) -> int:
-    widest = max(len(line) for label in labels for line in label.split("\n"))
-    most = max(1, int(inches / (0.5 + 0.058 * widest)))
-    return math.ceil(len(labels) / math.ceil(len(labels) / most))
+def _wrapped(label: str, inches: float) -> str:
+    characters = LEGEND_LABEL_WIDTH
+    while _inches(text := textwrap.fill(label, characters)) > inches and characters > 8:
+        characters -= 4
+    return text
+
+
+def _inches(label: str) -> float:
+    return max(map(ems, label.split("\n"))) * LEGEND_POINTS / 72
