@@ -40,6 +40,17 @@ def sample_box(task: Task, count: int, rng: Generator) -> Array:
 
 
 @kernel
+def fill_uniform(table: Array, rng: Generator) -> None:
+    """Uniform numbers in [0, 1) on a grid of 2**-26, two from each draw: drawing is most of a step's cost."""
+    flat = table.reshape(table.size)
+    for k in range(0, len(flat), 2):
+        draw = rng.random() * 2.0**26
+        whole = np.floor(draw)
+        flat[k] = whole * 2.0**-26
+        flat[min(k + 1, len(flat) - 1)] = draw - whole
+
+
+@kernel
 def pick(count: int, rng: Generator) -> int:
     """A uniform index below `count`."""
     return int(rng.random() * count)

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from pvtbench import Task, algorithm, kernel
 
 from ._options import Population, Positive, Weight
-from ._steps import Array, clip, interpolate, lowest, sample_box
+from ._steps import Array, clip, fill_uniform, interpolate, lowest, sample_box
 from ._swarm import Swarm, remember_best, start_swarm
 
 
@@ -51,12 +51,15 @@ def fly(
     A particle that crosses a bound bounces back from it, or stops on it.
     """
     positions, personal, leader = swarm.positions, swarm.personal, lowest(swarm.personal_values)
+    r1, r2 = np.empty(positions.shape), np.empty(positions.shape)
+    fill_uniform(r1, rng)
+    fill_uniform(r2, rng)
     for j in range(task.dim):
         lower, upper, best = task.lower[j], task.upper[j], personal[leader, j]
         fastest = limit * (upper - lower)
         for i in range(len(positions)):
             x = positions[i, j]
-            pull = c1 * rng.random() * (personal[i, j] - x) + c2 * rng.random() * (best - x)
+            pull = c1 * r1[i, j] * (personal[i, j] - x) + c2 * r2[i, j] * (best - x)
             v = clip(inertia[i] * velocities[i, j] + pull, -fastest, fastest)
             x += v
             if x < lower or x > upper:

@@ -14,7 +14,7 @@ from pvtbench import Task, algorithm, kernel
 
 from ._binary import Genes, decode
 from ._options import Bits, Population
-from ._steps import Array, clip, copy_row, lowest
+from ._steps import Array, copy_row, fill_uniform, lowest
 
 
 @algorithm(compiled=True)
@@ -30,44 +30,46 @@ def qga(
 
     `angle` is in units of pi. `margin` keeps the probability of each bit that far from 0 and 1.
     """
-    # Equation 19. A qubit (alpha, beta) is (cos theta, sin theta); theta = pi / 4 is an even chance.
-    theta, chance = np.empty((population, task.dim, bits)), np.empty((population, task.dim, bits))
-    theta.fill(math.pi / 4)
-    chance.fill(0.5)
-    best, best_value = np.empty((1, task.dim), np.int64), math.inf
+    # Equation 19: a row of qubits (alpha, beta) for each individual, all at an even chance.
+    shape = (population, task.dim * bits)
+    alpha, beta, observed, best = np.empty(shape), np.empty(shape), np.empty(shape), np.empty((1, shape[1]))
+    alpha.fill(math.sqrt(0.5))
+    beta.fill(math.sqrt(0.5))
+    best_value = math.inf
     while task.remaining:
-        genes = observe(chance, rng)
-        values = task.evaluate(decode(genes, bits, task))
+        values = task.evaluate(decode(observe(beta, observed, bits, rng), bits, task))
         fittest = lowest(values)
         if values[fittest] <= best_value:
             best_value = values[fittest]
-            copy_row(best, 0, genes, fittest)
-        rotate(theta, chance, genes, best, angle * math.pi, math.asin(math.sqrt(margin)))
+            copy_row(best, 0, observed, fittest)
+        rotate(alpha, beta, observed, best, angle * math.pi, margin)
 
 
 @kernel
-def observe(chance: Array, rng: Generator) -> Genes:
-    """Each qubit shows 1 with probability beta^2."""
-    population, dim, bits = chance.shape
-    genes = np.empty((population, dim), np.int64)
-    for i in range(population):
-        for j in range(dim):
+def observe(beta: Array, observed: Array, bits: int, rng: Generator) -> Genes:
+    """Each qubit shows 1 with probability beta^2. Fills `observed`, and returns the same bits as genes."""
+    fill_uniform(observed, rng)
+    genes = np.empty((len(beta), beta.shape[1] // bits), np.int64)
+    for i in range(len(beta)):
+        for k in range(beta.shape[1]):
+            observed[i, k] = observed[i, k] < beta[i, k] ** 2
+        for j in range(genes.shape[1]):
             gene = 0
-            for bit in range(bits):
-                gene |= int(rng.random() < chance[i, j, bit]) << bit
+            for k in range(j * bits, (j + 1) * bits):
+                gene = 2 * gene + int(observed[i, np.uint64(k)])
             genes[i, j] = gene
     return genes
 
 
 @kernel
-def rotate(theta: Array, chance: Array, genes: Genes, best: Genes, angle: float, limit: float) -> None:
+def rotate(alpha: Array, beta: Array, observed: Array, best: Array, angle: float, margin: float) -> None:
     """Equations 20 and 21: where an observed bit differs from the best individual's, turn towards the latter."""
-    for i in range(len(genes)):
-        for j in range(genes.shape[1]):
-            differing, bit = genes[i, j] ^ best[0, j], 0
-            while differing >> bit:
-                if differing >> bit & 1:
-                    turn = angle if best[0, j] >> bit & 1 else -angle
-                    theta[i, j, bit] = clip(theta[i, j, bit] + turn, limit, math.pi / 2 - limit)
-                    chance[i, j, bit] = math.sin(theta[i, j, bit]) ** 2
-                bit += 1
+    cos_angle, sin_angle, low, high = math.cos(angle), math.sin(angle), math.sqrt(margin), math.sqrt(1.0 - margin)
+    for i in range(len(alpha)):
+        for k in range(alpha.shape[1]):
+            direction = best[0, k] - observed[i, k]
+            cos, sin = cos_angle if direction else 1.0, direction * sin_angle
+            a, b = cos * alpha[i, k] - sin * beta[i, k], sin * alpha[i, k] + cos * beta[i, k]
+            # A qubit stops at the margin, and so never turns past a certain 0 or 1.
+            alpha[i, k] = low if a < low else high if b < low else a
+            beta[i, k] = high if a < low else low if b < low else b

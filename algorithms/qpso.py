@@ -3,12 +3,13 @@
 import math
 from typing import Literal
 
+import numpy as np
 from numpy.random import Generator
 
 from pvtbench import Task, algorithm, kernel
 
 from ._options import Population, Positive
-from ._steps import clip, interpolate, lowest, sample_box
+from ._steps import clip, fill_uniform, interpolate, lowest, sample_box
 from ._swarm import Swarm, remember_best, start_swarm
 
 
@@ -33,6 +34,9 @@ def qpso(
 def sample_wells(swarm: Swarm, beta: float, reflect: bool, task: Task, rng: Generator) -> None:
     """p = phi personal + (1 - phi) global, then x = p +- beta |m - x| ln(1 / u); m is the mean personal best."""
     positions, personal, leader = swarm.positions, swarm.personal, lowest(swarm.personal_values)
+    phi, coin = np.empty(positions.shape), np.empty(positions.shape)
+    fill_uniform(phi, rng)
+    fill_uniform(coin, rng)
     for j in range(task.dim):
         lower, upper, best = task.lower[j], task.upper[j], personal[leader, j]
         mean = 0.0
@@ -40,10 +44,9 @@ def sample_wells(swarm: Swarm, beta: float, reflect: bool, task: Task, rng: Gene
             mean += personal[i, j]
         mean /= len(positions)
         for i in range(len(positions)):
-            phi = rng.random()
-            attractor = phi * personal[i, j] + (1.0 - phi) * best
+            attractor = phi[i, j] * personal[i, j] + (1.0 - phi[i, j]) * best
             # ln(1 / u) is a standard exponential variate, which needs no logarithm and is never infinite.
             length = beta * abs(mean - positions[i, j]) * rng.standard_exponential()
-            x = attractor + math.copysign(length, rng.random() - 0.5)
+            x = attractor + math.copysign(length, coin[i, j] - 0.5)
             wall = clip(x, lower, upper)
             positions[i, j] = clip(2.0 * wall - x, lower, upper) if reflect else wall

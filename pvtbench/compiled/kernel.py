@@ -32,6 +32,17 @@ class Kernel(CPUDispatcher):
         """Compile once for all integer constants, where numba would compile for each."""
         return super().get_call_template(tuple(map(types.unliteral, args)), kws)
 
+    def add_overload(self, result: Any) -> None:
+        if self.targetoptions.get("no_cpython_wrapper"):  # It has no entry point that Python could call.
+            self.overloads[result.signature.args] = result
+        else:
+            super().add_overload(result)
+
+    def _compile_for_args(self, *args: Any, **kws: Any) -> Any:
+        if self.targetoptions.get("no_cpython_wrapper"):
+            raise TypeError(f"{self.py_func.__name__} is inline, so only a kernel can call it.")
+        return super()._compile_for_args(*args, **kws)
+
     def __reduce__(self) -> tuple[Any, ...]:
         """Ours travel to workers by name. The user's travel whole, since a worker may lack the file."""
         function = self.py_func

@@ -178,9 +178,17 @@ def _total(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.extract_element(value, _INT32(0))
 
 
+def _any_less(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    less = builder.fcmp_ordered("<", *_operands(context, builder, signature, values))
+    mask = ir.IntType(WIDTH)
+    return builder.icmp_unsigned("!=", builder.bitcast(less, mask), mask(0)) if LANES in signature.args else less
+
+
+any_less: Callable[..., bool] = _any_less  # any_less(a, b): whether a < b in any lane
 load: Callable[..., Real] = _load  # load(array, start): WIDTH values, which the array must hold
 store: Callable[..., None] = _store  # store(array, start, lanes)
 total: Callable[..., float] = _total  # total(lanes): their sum, in a fixed order
 _define(load, lambda array, start: LANES if _is_row(array) else None, _load, 2)
 _define(store, lambda array, start, x: types.none if _is_row(array) and x == LANES else None, _store, 3)
+_define(any_less, lambda a, b: _widest(a, b) and types.boolean, _any_less, 2)
 _define(total, lambda x: _widest(x) and types.float64, _total, 1)

@@ -14,11 +14,13 @@ from numpy.typing import NDArray
 
 from pvtbench.compiled.elementary import at_least, exp, polynomial, rough_log
 from pvtbench.compiled.kernel import inline, kernel
-from pvtbench.compiled.lanes import WIDTH, Real, fma, if_less, load, store, total
+from pvtbench.compiled.lanes import WIDTH, Real, any_less, fma, if_less, load, store
 
 BOLTZMANN = 1.380649e-23  # J/K
 CHARGE = 1.602176634e-19  # C
 ZERO_CELSIUS = 273.15  # K
+
+Terms = tuple[float, float, float, float, float, float]
 
 # Stands in for Rsh = 0, where the current of a device with no Rs either has no finite value.
 _SHORT = 1e-100
@@ -55,30 +57,54 @@ def _divider(rs: float, rsh: float) -> tuple[float, float]:
 def _rough_omega(exponent: Real, factor: float) -> Real:
     """The w that solves w = factor exp(exponent - w), to 3e-3: Wright's omega of exponent + ln factor."""
     x = at_least(exponent + (rough_log(factor) if factor > 1e-307 else -math.inf), -6.0)
-    log_x = rough_log(at_least(x, 8.0))
-    return if_less(x, 8.0, polynomial(x, _OMEGA), x - log_x + log_x / x)
+    w = polynomial(x, _OMEGA)
+    if any_less(8.0, x):
+        log_x = rough_log(at_least(x, 8.0))
+        w = if_less(8.0, x, x - log_x + log_x / x, w)
+    return w
+
+
+@inline
+def closed_form(iph: float, i0: float, rs: float, rsh: float, a: float) -> Terms:
+    """The terms of I = source - conductance V - D, where D = leak exp(slope V + offset - feedback D).
+
+    feedback D is then Wright's omega of slope V + offset + ln(feedback leak).
+    """
+    g, conductance = _divider(rs, rsh)
+    per_volt = 1.0 / a
+    source, feedback = g * (iph + i0), rs * per_volt
+    return source, conductance, g * i0, g * per_volt, source * feedback, feedback
+
+
+@inline
+def guess_omega(voltage: Real, terms: Terms) -> Real:
+    _, _, leak, slope, offset, feedback = terms
+    return _rough_omega(fma(voltage, slope, offset), leak * feedback)
+
+
+@inline
+def finish_current(voltage: Real, w: Real, terms: Terms) -> tuple[Real, Real]:
+    """The current and D, from the guess `w`."""
+    source, conductance, leak, slope, offset, feedback = terms
+    # With omega guessed, one exp gives the diode's current but for a factor 1 - u, where
+    # u + q (u^2 / 2 + u^3 / 3 + ...) = s. Reverting that series to s^4 leaves 0.012 s^5.
+    guess = exp(fma(voltage, slope, offset) - w) * leak
+    q = 1.0 / fma(guess, feedback, 1.0)
+    s = fma(guess, feedback, 0.0 - w) * q
+    higher = fma(s, fma(q, fma(q, -5 / 8, 5 / 6), -1 / 4), fma(q, 1 / 2, -1 / 3))
+    u = fma(s * s * q, fma(s, higher, -1 / 2), s)
+    diode = guess - guess * u
+    return fma(voltage, -conductance, source) - diode, diode
 
 
 @inline
 def solve_current(voltage: Real, iph: float, i0: float, rs: float, rsh: float, a: float) -> tuple[Real, Real]:
     """The current [A] at a voltage [V], and g I0 exp((V + I Rs) / a), which its derivatives need.
 
-    This is the closed form in Wright's omega. Its error is about 1e-14 of the largest of Iph, I0 and I.
+    Its error is about 1e-14 of the largest of Iph, I0 and I.
     """
-    g, conductance = _divider(rs, rsh)
-    per_volt = 1.0 / a
-    feedback = rs * per_volt
-    exponent = fma(voltage, g * per_volt, g * feedback * (iph + i0))
-    w = _rough_omega(exponent, g * i0 * feedback)
-    # With omega guessed, one exp gives the diode's current but for a factor 1 - u, where
-    # u + q (u^2 / 2 + u^3 / 3 + ...) = s. Reverting that series to s^4 leaves 0.012 s^5.
-    guess = exp(exponent - w) * (g * i0)
-    q = 1.0 / fma(guess, feedback, 1.0)
-    s = fma(guess, feedback, 0.0 - w) * q
-    higher = fma(s, fma(q, fma(q, -5 / 8, 5 / 6), -1 / 4), fma(q, 1 / 2, -1 / 3))
-    u = fma(s * s * q, fma(s, higher, -1 / 2), s)
-    diode = guess - guess * u
-    return fma(voltage, -conductance, g * (iph + i0)) - diode, diode
+    terms = closed_form(iph, i0, rs, rsh, a)
+    return finish_current(voltage, guess_omega(voltage, terms), terms)
 
 
 @kernel
@@ -131,7 +157,7 @@ def solve_double_current(
         square = slope * slope
         step = excess * slope / at_least(fma(excess * (-0.5 * rs), bends, square), 0.5 * square)
         drop += step
-        if not total(if_less(tolerance, step * step, 1.0, 0.0)):
+        if not any_less(tolerance, step * step):
             break
     diodes = fma(step, fma(step * 0.5, bends, 0.0 - falls), first + second)
     return fma(voltage, -conductance, source) - diodes
