@@ -1,7 +1,7 @@
 """`pvtbench check`"""
 
 import sys
-from contextlib import redirect_stdout
+from contextlib import closing, redirect_stdout
 from dataclasses import asdict
 from typing import Annotated
 
@@ -19,12 +19,13 @@ def command(
     from pvtbench.experiment.conformance import check_algorithm
     from pvtbench.experiment.problem_checks import check_problem
     from pvtbench.experiment.study import members_of
+    from pvtbench.experiment.supervisor import Supervisor
 
     found = {}
-    with redirect_stdout(sys.stderr):
+    with redirect_stdout(sys.stderr), closing(Supervisor()) as supervisor:
         for kind, member in members_of(plugin):
             say(f"Checking {member.label}")
-            checks = check_algorithm(member, timeout) if kind == "algorithms" else check_problem(member)
+            checks = check_algorithm(member, supervisor, timeout) if kind == "algorithms" else check_problem(member)
             found[member.label] = list(checks)
     if as_json:
         print_json([{"plugin": label, **asdict(check)} for label, checks in found.items() for check in checks])

@@ -1,18 +1,14 @@
 """Where chunks run, through joblib: on this machine's cores, or on a dask cluster."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from importlib.util import find_spec
 
-from joblib import Parallel, cpu_count, delayed, parallel_config
+from joblib import Parallel, cpu_count, delayed
 
 from pvtbench.errors import InputError, suggest
 from pvtbench.experiment.messages import Chunk
-from pvtbench.experiment.supervisor import Emit, Supervisor, run_remotely
-
-Execute = Callable[[Iterable[Chunk], Emit], None]
-# Chunks are sized from the trials before them, so they are drawn as late as joblib allows.
-_LAZY = {"return_as": "generator_unordered", "batch_size": 1, "pre_dispatch": "2*n_jobs"}
-_CONNECT_SECONDS, _WORKER_SECONDS = 10, 600
+from pvtbench.experiment.supervisor import LAZY, Emit, Execute, Supervisor
 
 
 def check_backend(backend: str, scheduler: str | None, jobs: int | None) -> None:
@@ -28,7 +24,7 @@ def check_backend(backend: str, scheduler: str | None, jobs: int | None) -> None
 def local(jobs: int | None, most: int) -> Iterator[Execute]:
     """joblib's threads each look after one worker process, which streams its trials back."""
     supervisor, count = Supervisor(), min(cpu_count() if jobs in (None, -1) else jobs, most)  # type: ignore[type-var]
-    with Parallel(count, backend="threading", **_LAZY) as parallel:
+    with Parallel(count, backend="threading", **LAZY) as parallel:
 
         def execute(chunks: Iterable[Chunk], emit: Emit) -> None:
             for _ in parallel(delayed(supervisor.run)(chunk, emit) for chunk in chunks):
@@ -40,30 +36,9 @@ def local(jobs: int | None, most: int) -> Iterator[Execute]:
             supervisor.close()
 
 
-@contextmanager
-def cluster(scheduler: str, say: Callable[[str], None]) -> Iterator[Execute]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError('--backend dask needs the cluster extra: pip install ".[cluster]" in a clone.') from None
-    try:
-        client = Client(scheduler, timeout=_CONNECT_SECONDS)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"no dask scheduler answers at {scheduler} ({error}). Start one, or mend the address."
-        ) from None
+def cluster(scheduler: str, say: Callable[[str], None]) -> AbstractContextManager[Execute]:
+    if find_spec("distributed") is None:
+        raise InputError('--backend dask needs the cluster extra: pip install ".[cluster]" in a clone.')
+    from pvtbench.experiment.cluster import connect
 
-    def execute(chunks: Iterable[Chunk], emit: Emit) -> None:
-        for messages in Parallel(-1, **_LAZY)(delayed(run_remotely)(chunk) for chunk in chunks):
-            for message in messages:
-                emit(message)
-
-    with client:
-        if not client.nthreads():
-            say(f"The scheduler has no workers yet. Waiting up to {_WORKER_SECONDS} s for one.")
-            try:
-                client.wait_for_workers(1, timeout=_WORKER_SECONDS)
-            except TimeoutError:
-                raise InputError(f"no worker joined {scheduler}. Start one: dask worker {scheduler}") from None
-        with parallel_config("dask", client=client):
-            yield execute
+    return connect(scheduler, say)

@@ -3,7 +3,7 @@
 import math
 import random
 from collections.abc import Callable, Iterator
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -78,21 +78,20 @@ class _Bench:
         return [message for message in heard if isinstance(message, Outcome)]
 
 
-def check_algorithm(member: Member, timeout: float, bias: bool = True) -> Iterator[Check]:
-    with closing(Supervisor()) as supervisor:
-        bench = _Bench(member, supervisor, timeout)
-        bowl = Problem(
-            [Variable("a", "", -5, 5), Variable("b", "", 1e-7, 3e-7), Variable("c", "", 100, 900)],
-            lambda x: (((x - (1.5, 2.2e-7, 300)) / (10, 2e-7, 800)) ** 2).sum(axis=1),
-        )
-        (first,) = bench.run(bowl, [1])
-        yield verdict("runs", first.error)
-        if first.error:
-            return
-        yield from _rules(bench, bowl, first)
-        yield from _hard_objectives(bench)
-        if bias:
-            yield from _biases(bench)
+def check_algorithm(member: Member, supervisor: Supervisor, timeout: float, bias: bool = True) -> Iterator[Check]:
+    bench = _Bench(member, supervisor, timeout)
+    bowl = Problem(
+        [Variable("a", "", -5, 5), Variable("b", "", 1e-7, 3e-7), Variable("c", "", 100, 900)],
+        lambda x: (((x - (1.5, 2.2e-7, 300)) / (10, 2e-7, 800)) ** 2).sum(axis=1),
+    )
+    (first,) = bench.run(bowl, [1])
+    yield verdict("runs", first.error)
+    if first.error:
+        return
+    yield from _rules(bench, bowl, first)
+    yield from _hard_objectives(bench)
+    if bias:
+        yield from _biases(bench)
 
 
 def _rules(bench: _Bench, bowl: Problem, first: Outcome) -> Iterator[Check]:

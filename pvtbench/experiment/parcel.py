@@ -1,10 +1,13 @@
 """Problems and algorithms packed for a worker, which may have none of the user's files."""
 
+import io
+import marshal
 import pickle
 import sys
 from dataclasses import replace
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
+from typing import Any
 
 import cloudpickle
 
@@ -13,6 +16,14 @@ from pvtbench.core.user_files import installed
 from pvtbench.errors import InputError, explain
 from pvtbench.experiment.study import Member
 from pvtbench.sources import is_users, sources_of
+
+
+class _Pickler(cloudpickle.Pickler):
+    def reducer_override(self, thing: Any) -> Any:
+        """cloudpickle drops the file names of code, and a failed trial must show the user's."""
+        if isinstance(thing, CodeType):
+            return marshal.loads, (marshal.dumps(thing),)
+        return super().reducer_override(thing)
 
 
 def pack(member: Member, built: Problem | None = None) -> bytes:
@@ -26,7 +37,8 @@ def pack(member: Member, built: Problem | None = None) -> bytes:
         for module in modules:
             cloudpickle.register_pickle_by_value(module)
         try:
-            return bytes(cloudpickle.dumps((content, helpers)))
+            _Pickler(parcel := io.BytesIO()).dump((content, helpers))
+            return parcel.getvalue()
         except (pickle.PicklingError, TypeError, ValueError) as error:
             raise InputError(
                 f"{member.label} cannot be sent to a worker ({explain(error)}). "

@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -18,6 +18,9 @@ from pvtbench.errors import InputError, user_place
 from pvtbench.experiment.messages import DONE, Chunk, Mismatch, Outcome
 
 Emit = Callable[[Any], None]
+Execute = Callable[[Iterable[Chunk], Emit], None]
+# Chunks are sized from the trials before them, so they are drawn as late as joblib allows.
+LAZY = {"return_as": "generator_unordered", "batch_size": 1, "pre_dispatch": "2*n_jobs"}
 
 # Trials fill the cores already, and the thread count of BLAS can change the last bit of a sum.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")

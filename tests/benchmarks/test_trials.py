@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from pvlib.pvsystem import i_from_v
+from pvtbench.problems._curves import standard
 from pymoo.algorithms.soo.nonconvex.pso import PSO
 from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
@@ -11,7 +12,6 @@ import pvtbench
 from pvtbench.compiled.elementary import exp
 from pvtbench.compiled.lanes import WIDTH, load, store
 from pvtbench.physics.diode import thermal_voltage
-from pvtbench.problems._curves import standard
 
 RTC, BUDGET, POPULATION = standard("rtc-france"), 10_000, 50
 THERMAL = thermal_voltage(33.0, 1.0)

@@ -1,0 +1,78 @@
+"""Whole studies, as the command runs them, start-up and storing included."""
+
+import os
+import subprocess
+import sys
+import time
+
+import pytest
+from studying import write_study
+
+import pvtbench
+
+RTC = "[problems.single-diode]"
+PEAK = "import atexit, resource, sys; atexit.register(lambda: print(resource.getrusage(0).ru_maxrss, file=sys.stderr))"
+
+
+def command(*arguments, **environment):
+    """Seconds, and the peak memory in GiB on Linux."""
+    script = f"{PEAK}; from pvtbench.cli import main; main()"
+    start = time.perf_counter()
+    done = subprocess.run(
+        [sys.executable, "-c", script, *map(str, arguments)],
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    return time.perf_counter() - start, int(done.stderr.split()[-1]) / 2**20
+
+
+@pytest.mark.skipif((os.cpu_count() or 1) < 2, reason="needs two cores")
+def test_a_study_against_its_bare_trials_and_on_two_workers(figure, tmp_path):
+    rtc, names = pvtbench.get_problem("single-diode"), ["pso", "qpso", "de"]
+
+    def bare(runs):
+        start = time.perf_counter()
+        for name in names:
+            for seed in range(runs):
+                pvtbench.solve(rtc, name, budget=10_000, seed=seed)
+        return time.perf_counter() - start
+
+    bare(1)
+    runs = int(30 / bare(100) * 100)
+    study = write_study(tmp_path, "\n".join(f"[algorithms.{n}]" for n in names), runs=runs, problems=RTC, budget=10_000)
+
+    def run(jobs, turn):
+        return command("run", study, "--out", tmp_path / f"{jobs}-{turn}", "--jobs", jobs, "--no-report")[0]
+
+    alone, one, two = map(min, zip(*[(bare(runs), run(1, turn), run(2, turn)) for turn in range(2)], strict=True))
+    figure("a study: one worker's time / two's", one / two, at_least=1.7, detail=f"{one:.1f} s / {two:.1f} s")
+    figure("a study: its time / its bare trials'", one / alone, at_most=1.25, detail=f"{one:.1f} s / {alone:.1f} s")
+
+
+def test_a_hundred_thousand_trials_run_load_and_report(figure, tmp_path):
+    def cost(trials):
+        study = write_study(tmp_path, "[algorithms.pso]\n[algorithms.de]", runs=trials // 2, problems=RTC, budget=500)
+        out = tmp_path / str(trials)
+        (running, first), (reporting, second) = (
+            command("run", study, "--out", out, "--no-report"),
+            command("report", out),
+        )
+        return running + reporting, max(first, second)
+
+    cost(2)
+    (small, _), (large, memory) = cost(10_000), cost(100_000)
+    figure(
+        "10 times the runs, 100,000 trials: time", large / small, at_most=10, detail=f"{large:.1f} s / {small:.1f} s"
+    )
+    figure("100,000 trials: peak GiB", memory, at_most=2)
+
+
+def test_the_waits_that_people_feel(figure, tmp_path):
+    cache, out = {"PVTBENCH_CACHE": str(tmp_path / "cache")}, tmp_path / "out"
+    figure("--help: seconds", command("--help")[0])
+    figure("run identification, first ever: seconds", command("run", "identification", "--out", out / "1", **cache)[0])
+    figure("run identification, compiled: seconds", command("run", "identification", "--out", out / "2", **cache)[0])
+    figure("its report alone: seconds", command("report", out / "2")[0])
+    figure("reproduce, first ever: seconds", command("reproduce", "--out", out / "3", PVTBENCH_CACHE=str(out / "c"))[0])

@@ -1,0 +1,48 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import pvtbench
+from pvtbench.cli import COMMANDS
+
+
+def test_help_loads_no_heavy_library():
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "pvtbench", "--help"], capture_output=True, text=True
+    )
+    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "typer" in loaded
+    assert not {"numba", "numpy", "pandas", "pydantic"} & loaded
+    assert all(command in done.stdout for command in COMMANDS)
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_command_offers_json(cli, command):
+    assert "--json" in cli(command, "--help").out
+
+
+def test_every_exported_name_exists():
+    assert all(getattr(pvtbench, name).__name__ == name for name in pvtbench.__all__)
+
+
+def test_list_shows_options_with_their_defaults(cli):
+    text = " ".join(cli("list").out.split())
+    assert 'objective = "current" current | residual' in text
+    assert "identification:" in text
+
+
+@pytest.mark.parametrize("name", ["mine", "../mine", 'a"b', ""])
+def test_new_neither_overwrites_nor_strays(cli, name):
+    Path("mine.py").write_text("precious")
+    assert cli("new", "algorithm", name).status == 2
+    assert [path.read_text() for path in Path().iterdir()] == ["precious"]
+
+
+def test_a_new_study_runs_and_json_is_all_that_is_printed(cli):
+    cli("new", "study", "mine")
+    finished = cli("run", "mine.toml", "--runs", 2, "--jobs", 1, "--no-report", "--json")
+    assert finished.status == 0
+    assert "pso (population=20)" in str(finished.json)
+    assert len(pvtbench.load_results("results/mine").trials) == 6
