@@ -56,6 +56,10 @@ class Column:
             return key(self.name) == key(alias)
         return key(alias) in (key(self.name), key(self.stem), key(self.stem.lower().removesuffix(" in")))
 
+    def answers_to(self, wanted: str) -> bool:
+        """Whether `wanted` is its name, or its number from 1."""
+        return self.is_called(wanted) or wanted.strip() == str(self.position + 1)
+
     def text(self) -> list[str]:
         return list(self.cells.to_pylist())
 

@@ -58,8 +58,8 @@ def open_circuit_voltage(voltage: Array, current: Array) -> float | None:
     beyond = peak + np.flatnonzero(current[peak:] <= 0)
     if beyond.size and beyond[0] > peak:
         return float(np.interp(0.0, current[[beyond[0], beyond[0] - 1]], voltage[[beyond[0], beyond[0] - 1]]))
-    higher = np.flatnonzero(current > current[-1] + max(current[-1], 0.02 * current[peak]))
-    if current[-1] > 0.1 * current[peak] or not higher.size:
+    higher = np.flatnonzero(current > current[-1] + 0.05 * current[peak])
+    if current[-1] > 0.35 * current[peak] or not higher.size:
         return None
     slope = (voltage[-1] - voltage[higher[-1]]) / (current[higher[-1]] - current[-1])
     return float(voltage[-1] + slope * current[-1])

@@ -97,7 +97,7 @@ def _from_sheet(path: Path, name: str, rows: list[list[str]], named: bool) -> Gr
     source, name = ["\t".join(row) for row in rows], name if named else ""
     if max(map(len, rows)) == 1:  # A CSV file that the spreadsheet did not split.
         return _from_text(path, name, "\n".join(source), "")
-    return _from_rows(path, name, "", [], source, rows, np.arange(1, len(rows) + 1))
+    return from_rows(path, name, "", [], source, rows, np.arange(1, len(rows) + 1))
 
 
 def _from_text(path: Path, sheet: str, text: str, encoding: str) -> Grid:
@@ -108,7 +108,7 @@ def _from_text(path: Path, sheet: str, text: str, encoding: str) -> Grid:
     notes = ["The text is not Unicode, and was read as Windows-1252."] if encoding == "windows-1252" else []
     if '"' in text or separator == " ":
         lines, numbers = _join_quoted(lines, separator)
-        return _from_rows(path, sheet, separator, notes, lines, [split(line, separator) for line in lines], numbers)
+        return from_rows(path, sheet, separator, notes, lines, [split(line, separator) for line in lines], numbers)
     source = strings(lines)
     rows = pc.split_pattern(source, separator)
     widths = pc.list_value_length(rows).to_numpy()
@@ -129,7 +129,7 @@ def _join_quoted(lines: list[str], separator: str) -> tuple[list[str], Rows]:
     return rows, np.array(numbers)
 
 
-def _from_rows(
+def from_rows(
     path: Path, sheet: str, separator: str, notes: list[str], source: list[str], rows: list[list[str]], lines: Rows
 ) -> Grid:
     cells, widths = strings(list(chain.from_iterable(rows))), np.array([len(row) for row in rows])

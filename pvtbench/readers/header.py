@@ -35,8 +35,8 @@ def find_header(grid: Grid, rows: Rows, top: int, recognise: Recogniser) -> Head
     fitting = {row: cells for row in above if (cells := _aligned(grid, row, rows[0], used, valued))}
     blank = [""] * grid.kinds.shape[1]
     units = [row for row, cells in fitting.items() if _are_units(cells)]
-    named = [row for row in fitting if _may_name(fitting[row], valued) and (row not in units or row == min(fitting))]
-    named = named or [row for row in units if _may_name(fitting[row], valued)]
+    possible = [row for row in fitting if _may_name(fitting[row], valued, recognise)]
+    named = [row for row in possible if row not in units or row == possible[0]]
 
     def merit(row: int) -> tuple[int, bool, bool, int]:
         over_units = any(above.index(unit) == above.index(row) + 1 for unit in units)
@@ -55,14 +55,16 @@ def find_header(grid: Grid, rows: Rows, top: int, recognise: Recogniser) -> Head
     )
 
 
-def _may_name(cells: list[str], valued: Rows) -> bool:
+def _may_name(cells: list[str], valued: Rows, recognise: Recogniser) -> bool:
     """Whether the cells could be names, and are neither a title nor a setting with its value."""
     texts = [cells[column] for column in valued if cells[column]]
     numbers = sum(kind_of(text) in (NUMBER, DATE) for text in texts)
     filled = [cell for cell in cells if cell]
     setting = filled[0].endswith((":", "=")) and not filled[-1].endswith((":", "="))
     enough = len(filled) > 1 and (2 * len(texts) > len(valued) or len(texts) > 1)
-    return (enough or len(cells) == 1) and 2 * numbers < max(len(texts), 1) and not setting
+    # Columns may be headed by numbers, such as irradiances, after one that has a known name.
+    worded = 2 * numbers < max(len(texts), 1) or (len(texts) == len(valued) > 2 and recognise(filled[0]))
+    return (enough or len(cells) == 1) and worded and not setting
 
 
 def _are_units(cells: list[str]) -> bool:

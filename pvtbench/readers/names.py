@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 PREFIXES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "": 1.0, "k": 1e3}
 
@@ -27,7 +28,7 @@ _SPELLINGS = (
     (r"^(?:pct\.?|percent)$", "%"),
 )
 _KNOWN = re.compile(
-    r"[pnumk]?[vaw](?:/[cm]?m2)?|[km]?(?:wh|j)(?:/m2)?|[cfk%]|deg|rad|suns?|m?s|h|[cm]?m2|[hk]?pa|m?bar|k?ohms?|hz"
+    r"[pnumk]?[vaw](?:/[cm]?m2)?|(?:[km]?wh|[km]j|j(?=/))(?:/m2)?|[cfk%]|deg|rad|suns?|m?s|h|[cm]?m2|[hk]?pa|m?bar|k?ohms?|hz"
     r"|(?:kg|g|m?l|m3|k?m)/(?:s|min|h)|gpm|mph|knots"
 )
 _BRACKETED = re.compile(r"(.*?)[ _]*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}|<([^<>]*)>)(.*)", re.S)
@@ -38,6 +39,7 @@ def key(name: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
 
 
+@lru_cache(maxsize=4096)
 def unit_key(unit: str) -> str:
     """One lower-case spelling for each unit: `ma/cm2`, `w/m2`, `l/min`, `kg/s`, `c`, `k`, `deg`."""
     unit = unicodedata.normalize("NFKC", unit).casefold().strip()
@@ -57,8 +59,10 @@ def split_unit(name: str) -> tuple[str, str]:
         unit = next(text for text in inside if text is not None)
         if is_unit(unit) or not (after.strip() or split_unit(before)[1]):
             return f"{before} {after}".strip(), unit_key(unit)
-        stem, unit_outside = split_unit(f"{before} {after}".strip())
-        return f"{stem} {unit}", unit_outside
+        stem, outside = split_unit(f"{before} {unit}{after}" if after.strip() else before)
+        return stem if after.strip() else f"{stem} {unit}", outside
+    if is_unit(name):
+        return name, ""
     for gap in re.finditer(r"[ _/,]+(?:in[ _]+)?", name):
         if gap.start() and is_unit(name[gap.end() :]):
             # In `temp_in_C` and `T in °C` the "in" may be the inlet, so it stays with the name.
