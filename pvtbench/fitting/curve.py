@@ -96,7 +96,7 @@ def _judge(
 
 def _row(name: str, values: ArrayLike) -> Array:
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(float).filled(np.nan)
+        values = np.ma.filled(values.astype(float), np.nan)
     try:
         row = np.asarray(values, dtype=float)
     except (TypeError, ValueError) as error:

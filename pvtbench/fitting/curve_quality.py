@@ -12,6 +12,7 @@ from pvtbench.fitting.parameters import Array, Intervals, Parameters
 CONFIDENCE = 0.95
 # Errors that follow a pattern matter from this share of the photocurrent. Sound modules outdoors stay below it.
 MISFIT = 0.004
+MISFIT_WARNING = "One diode cannot describe this curve"
 
 
 @kernel
@@ -106,7 +107,7 @@ def misfit(count: int, squares: float, products: float, largest: float, voltage:
     related = products > (2.0 / math.sqrt(count) - 5.0 / count) * squares
     if related and products > count * MISFIT**2:
         return [
-            f"One diode cannot describe this curve: the errors follow a pattern, and reach {abs(largest):.1%} of the "
+            f"{MISFIT_WARNING}: the errors follow a pattern, and reach {abs(largest):.1%} of the "
             f"photocurrent at {voltage:.4g} V. Shading steps, mismatched cells, hysteresis or changing light do this. "
             "The parameters and their intervals are not physical."
         ]

@@ -18,7 +18,6 @@ from pvtbench.compiled.lanes import WIDTH, fma, load, store, total
 from pvtbench.fitting.parameters import LARGEST_EXPONENT, NO_SHUNT, Array
 from pvtbench.physics.diode import solve_current
 
-
 SOURCE, LEAK, KNEE, RS, A, ERROR = range(6)
 LOWER = (0.0, 1.0 / NO_SHUNT, -math.inf, 0.0, 1.0 / 300.0)
 UPPER = (math.inf, math.inf, math.inf, math.inf, 10.0)
