@@ -84,7 +84,7 @@ def ecdf_area(times: Array, budget: int) -> float:
 
 def race(cells: Mapping[str, Runs], contest: Contest, at: Array) -> Race:
     targets = _targets(cells, contest)
-    milestones = _milestones(targets, contest.least - contest.reference)
+    milestones = _milestones(targets, min(contest.scores.values()) - contest.reference)
     common = min(runs.budget for runs in cells.values())
     courses = {}
     for name, runs in cells.items():
@@ -137,11 +137,11 @@ def _power_of_ten_above(value: float) -> float:
     return float(f"1e{min(math.ceil(math.log10(value)), 308)}")
 
 
-def _milestones(targets: Array, least_gap: float) -> list[float]:
-    """Powers of ten, spread evenly down to the last that any run reached, and then the hardest target."""
+def _milestones(targets: Array, best_gap: float) -> list[float]:
+    """Powers of ten, spread evenly down to the last that the best median reached, and then the hardest target."""
     hardest = float(targets[-1])
     powers = [float(f"1e{n}") for n in range(round(math.log10(targets[0])) - 1, math.floor(math.log10(hardest)), -1)]
-    reached = [gap for gap in powers if gap >= max(least_gap, 2 * hardest)]
-    steps = MILESTONES + (least_gap <= hardest)
+    reached = [gap for gap in powers if gap >= max(best_gap, 2 * hardest)]
+    steps = MILESTONES + (best_gap <= hardest)
     places = sorted({math.ceil(len(reached) * step / steps) - 1 for step in range(1, MILESTONES + 1)})
     return [*(reached[place] for place in places if reached), hardest]

@@ -1,6 +1,6 @@
 """Algorithms compared by final values, whether of a study's trials or of a table made elsewhere."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -32,7 +32,9 @@ class Comparison:
 
     @cached_property
     def overall(self) -> Overall | None:
-        complete = {label: contest for label, contest in self.contests.items() if label not in self.incomplete}
+        complete = {
+            label: contest for label, contest in self.contests.items() if len(contest.losses) == len(self.algorithms)
+        }
         return Overall(complete, self.algorithms, self.scale, self.rope) if complete else None
 
     @property
@@ -52,15 +54,19 @@ class Comparison:
         return any(contest.replicated for contest in self.contests.values())
 
     def tally(self, a: str, b: str | None = None) -> Tally:
-        """How `a` fares against `b`, or against all others, problem by problem."""
-        winners = [
-            contest.winner(a, other)
-            for contest in self.contests.values()
-            for other in (contest.losses if b is None else [b])
-            if other != a and a in contest.losses and other in contest.losses
-        ]
-        wins, ties = winners.count(a), winners.count(None)
-        return Tally(wins, ties, len(winners) - wins - ties)
+        return tally(self.contests.values(), a, b)
+
+
+def tally(contests: Iterable[Contest], a: str, b: str | None = None) -> Tally:
+    """How `a` fares against `b`, or against all others, problem by problem."""
+    winners = [
+        contest.winner(a, other)
+        for contest in contests
+        for other in (contest.losses if b is None else [b])
+        if other != a and a in contest.losses and other in contest.losses
+    ]
+    wins, ties = winners.count(a), winners.count(None)
+    return Tally(wins, ties, len(winners) - wins - ties)
 
 
 def compare_scores(

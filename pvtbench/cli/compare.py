@@ -2,7 +2,6 @@
 
 import math
 import shlex
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,23 +9,24 @@ import typer
 
 from pvtbench.cli.console import Json, NoReport, Out, print_json, print_table, say
 from pvtbench.cli.report import print_paragraph
-from pvtbench.errors import InputError
+from pvtbench.errors import InputError, suggest
 from pvtbench.output import slug
 
 if TYPE_CHECKING:
+    from pvtbench.analysis.across import Scale
     from pvtbench.analysis.comparison import Comparison
 
-
-class Scale(StrEnum):
-    shared = "shared"
-    relative = "relative"
+SCALES: dict[str, "Scale"] = {"shared": "shared", "relative": "relative"}
 
 
 def command(
     scores: Annotated[Path, typer.Argument(metavar="SCORES", help="A wide or long table, as CSV or xlsx.")],
     maximise: Annotated[bool, typer.Option("--maximise", "--maximize", help="Higher scores are better.")] = False,
     scale: Annotated[
-        Scale | None, typer.Option(help="Whether the problems share one scale. [default: judged from the scores]")
+        str | None,
+        typer.Option(
+            metavar="shared|relative", help="Whether problems share one scale. [default: as the scores suggest]"
+        ),
     ] = None,
     tolerance: Annotated[
         float | None, typer.Option(metavar="X", help="Scores this close tie. [default: rounding only]")
@@ -50,8 +50,10 @@ def command(
     for flag, number in (("--tolerance", tolerance), ("--rope", rope)):
         if number is not None and not 0 <= number < math.inf:
             raise InputError(f"{flag} must be a finite number of 0 or more, but is {number:g}.")
+    if scale is not None and scale not in SCALES:
+        raise InputError(f'--scale cannot be "{scale}". {suggest(scale, SCALES)}')
     table, notes = read_scores(scores, value=value, sheet=sheet)
-    comparison = compare_scores(table, maximise, tolerance, scale and scale.value, rope)
+    comparison = compare_scores(table, maximise, tolerance, SCALES[scale] if scale else None, rope)
     warnings, path = [*notes, *left_out(comparison)], None
     if not as_json:
         _print(comparison)

@@ -34,13 +34,15 @@ def command(
 def present(results: "Results", report_folder: Path | None, as_json: bool) -> None:
     """Print what the trials show, and write their report if there is a folder for it."""
     from pvtbench.analysis.findings import Findings
-    from pvtbench.report.cautions import cautions, notes
+    from pvtbench.report.cautions import cautions, checks, notes
 
     findings, path = Findings(results), None
     if not as_json:
         _print_tables(findings, tested=report_folder is not None)
     for note in notes(findings):
         say(note)
+    if any(waste.not_finite for waste in findings.waste):
+        say(checks(findings))
     for caution in (warnings := cautions(findings)):
         say(f"Warning: {caution}")
     if report_folder is not None:

@@ -171,7 +171,7 @@ def _counts_rows(column: Column) -> bool:
 def _scores(column: Column, wanted: Array | None = None) -> Array:
     """NaN where there is none, and +inf for a failure. Other text is an error, in the `wanted` rows."""
     values, texts = column.numbers(strict=False), column.text()
-    for row in np.flatnonzero(column.kinds > NUMBER):
+    for row in np.flatnonzero(column.kinds > NUMBER).tolist():
         if key(texts[row]) in FAILURES:
             values[row] = np.inf
         elif wanted is None or row in wanted:

@@ -20,7 +20,8 @@ from pvtbench.report.phrases import (
     with_unit,
 )
 
-NOT_EQUAL = '"Cannot be told apart" means that these results show no difference. It does not mean that there is none.'
+NOT_EQUAL = '"Cannot be told apart" means that these results show no difference, not that there is none.'
+A12 = "A12 is the chance that a run of the one beats a run of the other."
 
 
 def overall_answer(comparison: Comparison) -> list[str]:
@@ -171,7 +172,7 @@ def _margin(first: Standing, other: Standing, unit: str) -> str:
     if not math.isfinite(other.summary.median):
         return "the margin is unknown, as half or more of that algorithm's runs failed"
     if other.rank == first.rank:
-        return "the medians tie, but the runs differ"
+        return "the medians tie, but the runs do not"
     return f"its median is better by {with_unit(short(abs(other.summary.median - first.summary.median)), unit)}"
 
 

@@ -8,11 +8,23 @@ from pvtbench.analysis.findings import Findings
 from pvtbench.report.phrases import counted, listed, reference_of, short, span, with_unit
 
 MOST_CAUSES = 10
+RARE = 0.1  # A model may overflow in a corner of its box. Up to this share of evaluations, that is no cause for alarm.
 
 
 def cautions(findings: Findings) -> list[str]:
-    kinds = (_excesses, _failures, _shortfalls, _budgets, _refusals)
+    kinds = (_excesses, _failures, _shortfalls, _budgets, _outside, _often_not_finite)
     return [sentence for kind in kinds for sentence in kind(findings)] + left_out(findings.comparison)
+
+
+def checks(findings: Findings) -> str:
+    """What was looked for, found or not."""
+    outside = sum(waste.out_of_bounds for waste in findings.waste)
+    not_finite = sum(waste.not_finite for waste in findings.waste)
+    failed, beyond = sum(f.trials for f in findings.failures), sum(excess.trials for excess in findings.excesses)
+    return (
+        f"Of {counted(len(findings.results.trials), 'trial')}, {failed:,} failed and {beyond:,} beat a reference "
+        f"optimum. Points outside the bounds: {outside:,}. Values that were not finite: {not_finite:,}."
+    )
 
 
 def notes(findings: Findings) -> list[str]:
@@ -88,13 +100,16 @@ def _budgets(findings: Findings) -> Iterator[str]:
         )
 
 
-def _refusals(findings: Findings) -> Iterator[str]:
-    """Points that cost an evaluation and could not become the best."""
+def _outside(findings: Findings) -> Iterator[str]:
     if outside := [waste for waste in findings.waste if waste.out_of_bounds]:
         points = counted(sum(waste.out_of_bounds for waste in outside), "point")
         names = listed(dict.fromkeys(waste.algorithm for waste in outside))
         yield f"{names} proposed {points} outside the bounds. Each cost an evaluation, and none could become the best."
-    if infinite := [waste for waste in findings.waste if waste.not_finite]:
+
+
+def _often_not_finite(findings: Findings) -> Iterator[str]:
+    infinite = [waste for waste in findings.waste if waste.not_finite]
+    if any(waste.not_finite > RARE * waste.evaluations for waste in infinite):
         points = counted(sum(waste.not_finite for waste in infinite), "point")
         labels = listed(dict.fromkeys(waste.problem for waste in infinite), 4)
         yield f"The objective was not finite at {points} of {labels}. None of them could become the best."

@@ -60,7 +60,7 @@ class Measure:
         if self.floor or (low > 0 and high > 100 * low):
             limits = _logarithmic_limits(low, high)
             axis.axes.set(**{f"{name}scale": "log", f"{name}lim": limits})
-            axis.set_major_locator(decades(*limits, ticks))
+            axis.set_major_locator(log_ticks(*limits, ticks))
             return limits
         margin = max(0.05 * (high - low), 1e-9 * abs(high)) if high > low else 0.05 * (abs(high) or 1.0)
         axis.axes.set(**{f"{name}lim": (low - margin, high + margin)})
@@ -69,19 +69,21 @@ class Measure:
         return low - margin, high + margin
 
 
-def decades(low: float, high: float, most: int) -> FixedLocator:
-    first, last = math.ceil(math.log10(low) - 1e-9), math.floor(math.log10(high) + 1e-9)
-    stride = max(1, math.ceil((last - first + 1) / most))
+def log_ticks(low: float, high: float, most: int) -> FixedLocator:
+    """Powers of ten; and three times each, where so few would not show that the scale is logarithmic."""
+    first, last = math.ceil(math.log10(low)), math.floor(math.log10(high))
+    if last - first < min(2, most - 3):
+        ticks = (factor * 10.0**power for power in range(first - 1, last + 1) for factor in (1, 3))
+        return FixedLocator([tick for tick in ticks if low <= tick <= high])
+    stride = math.ceil((last - first + 1) / most)
     return FixedLocator([10.0**power for power in range(first, last + 1) if power % stride == 0])
 
 
 def _logarithmic_limits(low: float, high: float) -> tuple[float, float]:
-    """With a margin, and two powers of ten to read the scale by."""
+    """With a margin, and at least a decade wide."""
     bottom, top = math.log10(max(low, 1 / LARGEST)), math.log10(max(high, 1 / LARGEST))
-    if math.floor(top) <= math.ceil(bottom):
-        bottom, top = math.floor(bottom), math.floor(top) + 1
-    margin = 0.04 * (top - bottom)
-    return 10 ** (bottom - margin), 10 ** (top + margin)
+    margin = 0.04 * max(top - bottom, 1)
+    return 10 ** (bottom - margin), 10 ** (max(top, bottom + 1) + margin)
 
 
 def batches(labels: Sequence[str], most: int) -> list[Sequence[str]]:

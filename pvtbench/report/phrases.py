@@ -1,6 +1,7 @@
 """Numbers and lists as the sentences and tables of a comparison spell them."""
 
 import math
+import re
 from collections.abc import Callable, Iterable
 
 from pvtbench.analysis.significance import ALPHA
@@ -39,10 +40,15 @@ def titled(text: str, unit: str) -> str:
     return text[:1].upper() + text[1:] + (f" ({unit})" if unit else "")
 
 
+def scientific(value: float, digits: int) -> str:
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    return f"{mantissa}e{int(exponent)}" if value else "0"
+
+
 def short(value: float, digits: int = 3) -> str:
-    if math.isfinite(value) and 0 < abs(value) < 1e-3:
-        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-        return f"{float(mantissa):.{digits}g}e{int(exponent)}"
+    """With no trailing zeros."""
+    if 0 < abs(value) < 1e-3:
+        return re.sub(r"\.?0*e", "e", scientific(value, digits))
     return format_number(value, digits)
 
 
@@ -76,8 +82,7 @@ def value_format(contest: Contest) -> Callable[[float], str]:
         if typed or not value:
             return format_number(value, digits)
         if small or not 1e-3 <= abs(value) < 10**digits:
-            mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-            return f"{mantissa}e{int(exponent)}"
+            return scientific(value, digits)
         return f"{value:#.{digits}g}".removesuffix(".")
 
     return spell

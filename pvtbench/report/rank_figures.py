@@ -49,7 +49,8 @@ def _distribution(axes: Axes, measure: Measure, styles: Mapping[str, int]) -> No
             side, box = "right" if measure.worst_end else "left", {"facecolor": "white", "pad": 0.6, "linewidth": 0}
             axes.text(edge, row, f"{summary.failed:,} failed", ha=side, va="center", size=6, bbox=box, zorder=2.5)
     if boxes:
-        axes.hlines(*np.transpose(boxes), colors=colours, linewidth=6.5, alpha=0.4, zorder=1.8)
+        places, lower, upper = np.transpose(boxes)
+        axes.hlines(places, lower, upper, colors=colours, linewidth=6.5, alpha=0.4, zorder=1.8)
     axes.plot(*np.hstack(dots), "o", color="#555555", markersize=1.3, markeredgewidth=0)
     if measure.floor:
         axes.axvline(measure.floor, color=INK, linewidth=0.5, zorder=1)

@@ -6,10 +6,10 @@ from typing import Any
 
 from pvtbench.analysis.across import Overall
 from pvtbench.analysis.anytime import Ecdf
-from pvtbench.analysis.comparison import Comparison
+from pvtbench.analysis.comparison import Comparison, tally
 from pvtbench.analysis.descriptive import FEWEST_FOR_INTERVAL
 from pvtbench.analysis.within import Contest, Standing
-from pvtbench.report.phrases import LEVEL, counted, p_cell, short, span, value_cell, value_format
+from pvtbench.report.phrases import LEVEL, counted, p_cell, scientific, short, span, value_cell, value_format
 from pvtbench.report.tables import Cell, Table
 
 ALL_PAIRS_UP_TO = 6  # algorithms; with more, a page shows only the leader's pairs
@@ -94,12 +94,15 @@ def summary_table(label: str, contest: Contest, quantity: str) -> Table:
             columns[heading] = [value_cell(s.summary.interval and s.summary.interval[end], spell) for s in standings]
         note = '"From" and "to" bound a 95% interval.'
     columns |= _success_columns(standings)
+    if standings[0].success and "Success (%)" not in columns:
+        most = _percent(standings[0].success.interval[1]).text
+        note += f" No run succeeded: each success rate is 0%, with a 95% interval up to {most}%."
     if len({s.summary.runs for s in standings}) > 1:
         columns["Runs"] = [s.summary.runs for s in standings]
     if any(s.summary.failed for s in standings):
         columns["Failed"] = [s.summary.failed for s in standings]
     if len(standings) > 1:
-        columns |= _tallies([Comparison({label: contest}, []).tally(s.algorithm) for s in standings])
+        columns |= _tallies([tally([contest], s.algorithm) for s in standings])
         note += " " + _tally_note(contest.replicated, "every other algorithm")
     runs = span(s.summary.runs for s in standings)
     caption = f"{quantity} on {label}, over {runs} run{'s' * (runs != '1')}. The best is in bold."
@@ -117,7 +120,7 @@ def spread_table(label: str, contest: Contest, quantity: str) -> Table:
     }
     columns: Columns = {"Algorithm": [s.algorithm for s in contest.standings]}
     columns |= {heading: marked(each, spell, contest.sign) for heading, each in values.items()}
-    columns["SD"] = [value_cell(s.deviation, lambda value: short(value, 2)) for s in summaries]
+    columns["SD"] = [value_cell(s.deviation, lambda value: scientific(value, 3)) for s in summaries]
     note = "Failed runs are the worst. The mean and the standard deviation (SD) leave them out."
     caption = f"{quantity} on {label}: the spread of the runs. The best is in bold."
     return table_of(f"spread-{label}", caption, columns, note * any(s.failed for s in summaries))
@@ -141,7 +144,7 @@ def mann_whitney_table(label: str, contest: Contest) -> Table:
 
 def _success_columns(standings: Sequence[Standing]) -> Columns:
     successes = [s.success for s in standings if s.success]
-    if not successes:
+    if all(success.runs == 0 and success == successes[0] for success in successes):
         return {}
     top = max(success.rate for success in successes)
     return {

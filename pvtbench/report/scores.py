@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pvtbench.analysis.comparison import Comparison
-from pvtbench.output import Output
 from pvtbench.report import sections
-from pvtbench.report.answers import NOT_EQUAL, contest_answer, scores_answer
+from pvtbench.report.answers import A12, NOT_EQUAL, contest_answer, scores_answer
 from pvtbench.report.grids import Measure
 from pvtbench.report.methods import scores_methods
 from pvtbench.report.page import Page
@@ -14,7 +13,8 @@ from pvtbench.report.records import comparison_frames
 
 
 def write_comparison(comparison: Comparison, title: str, warnings: Sequence[str], command: str, folder: Path) -> Path:
-    page, contests = Page(title, Output(folder)), comparison.contests
+    contests, output = comparison.contests, sections.ReportFolder(folder)
+    page = Page(title, output)
     page.heading("Answer")
     for warning in warnings:
         page.warning(warning)
@@ -23,7 +23,7 @@ def write_comparison(comparison: Comparison, title: str, warnings: Sequence[str]
     if comparison.replicated and len(contests) > 1:
         page.bullets(f"{label}: {contest_answer(contest)}" for label, contest in contests.items())
     if len(comparison.algorithms) > 1:
-        page.paragraph(NOT_EQUAL)
+        page.paragraph(f"{A12} {NOT_EQUAL}" if comparison.replicated else NOT_EQUAL)
     sections.add_ranking(page, comparison, {})
     if comparison.replicated:
         page.heading("Final values")
@@ -37,4 +37,5 @@ def write_comparison(comparison: Comparison, title: str, warnings: Sequence[str]
             sections.add_contest(page, label, contest, "Score")
     sections.add_methods(page, scores_methods(comparison), command)
     sections.add_files(page, comparison_frames(comparison))
+    output.discard_stale()
     return page.write()

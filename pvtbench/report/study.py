@@ -6,10 +6,9 @@ from pathlib import Path
 from pvtbench.analysis.anytime import TARGETS
 from pvtbench.analysis.findings import Findings
 from pvtbench.experiment.results import Results
-from pvtbench.output import Output
 from pvtbench.report import course_figures, sections, study_tables
-from pvtbench.report.answers import NOT_EQUAL, overall_answer, problem_answer
-from pvtbench.report.cautions import cautions, notes
+from pvtbench.report.answers import A12, NOT_EQUAL, overall_answer, problem_answer
+from pvtbench.report.cautions import cautions, checks, notes
 from pvtbench.report.claims import add_claims
 from pvtbench.report.grids import MOST_PROBLEMS, Measure, batches
 from pvtbench.report.methods import study_methods
@@ -24,7 +23,8 @@ def write_report(results: Results, folder: str | Path) -> Path:
 
 
 def write_findings(findings: Findings, folder: str | Path) -> Path:
-    study, page = findings.study, Page(findings.study.title, Output(folder))
+    study, output = findings.study, sections.ReportFolder(folder)
+    page = Page(study.title, output)
     if study.description:
         page.paragraph(study.description)
     _add_answer(page, findings)
@@ -40,6 +40,7 @@ def write_findings(findings: Findings, folder: str | Path) -> Path:
     sections.add_files(page, comparison_frames(findings.comparison) | study_frames(findings))
     page.table(study_tables.problems_table(findings))
     page.table(study_tables.algorithms_table(study))
+    output.discard_stale()
     return page.write()
 
 
@@ -51,7 +52,7 @@ def _add_answer(page: Page, findings: Findings) -> None:
         page.paragraph(paragraph)
     page.bullets(f"{label}: {problem_answer(findings, label)}" for label in findings.runs)
     if len(findings.comparison.algorithms) > 1 and findings.races:
-        page.paragraph(f"A12 is the chance that a run of one algorithm beats a run of the other. {NOT_EQUAL}")
+        page.paragraph(f"{A12} {NOT_EQUAL} Expected evaluations are estimates, which no test backs.")
     for note in notes(findings):
         page.warning(note)
 
@@ -68,11 +69,11 @@ def _add_figures(page: Page, findings: Findings) -> None:
         "gap to the optimum" if all(known) else "value" if not any(known) else "gap to the optimum (or value, if none)"
     )
     page.heading("Convergence")
-    for name, labels in sections.numbered("convergence", batches(list(measures), 8)):
+    for name, labels in sections.numbered("convergence", batches(list(measures), 6)):
         draw = partial(
             course_figures.draw_convergence, {label: findings.races[label] for label in labels}, measures, styles
         )
-        caption = f"The best {what} so far: the median of the runs, in a band between the quartiles."
+        caption = f"The {what} of the best point so far: the median of the runs, in a band between the quartiles."
         failed = " A failed run counts as worst throughout, so no line is drawn where half or more failed."
         page.figure(name, draw, caption + f" {sections.FLOOR}" * any(known) + failed * bool(findings.failures))
     if findings.ecdfs:
@@ -83,23 +84,14 @@ def _add_figures(page: Page, findings: Findings) -> None:
         )
         page.figure("ecdf", partial(course_figures.draw_ecdfs, findings.ecdfs, styles), caption)
     page.heading("Final values")
-    sections.add_distributions(page, measures, ranked, f"The final {what} of the runs.")
+    sections.add_distributions(page, measures, ranked, f"The {what} at the end of each run.")
 
 
 def _add_faults(page: Page, findings: Findings) -> None:
     if not findings.runs:
         return
     page.heading("Checks")
-    clean = {
-        "No trial failed.": findings.failures,
-        "No trial beat a reference optimum.": findings.excesses,
-        "No point was outside the bounds.": any(waste.out_of_bounds for waste in findings.waste),
-        "Every value of the objective was finite.": any(waste.not_finite for waste in findings.waste),
-    }
-    # A trial that fails may take its counts with it.
-    passed = [] if findings.failures else [sentence for sentence, faults in clean.items() if not faults]
-    if passed:
-        page.paragraph(" ".join(passed))
+    page.paragraph(checks(findings))
     if findings.failures:
         page.table(study_tables.failures_table(findings))
     if findings.waste:

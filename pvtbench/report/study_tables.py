@@ -87,7 +87,7 @@ def algorithms_table(study: StudyRecord) -> Table:
 
 def failures_table(findings: Findings) -> Table:
     rows = [
-        [listed(failure.algorithms), listed(failure.problems), failure.trials, _cut(failure.cause)]
+        (listed(failure.algorithms), listed(failure.problems), failure.trials, _cut(failure.cause))
         for failure in findings.failures[:MOST_ROWS]
     ]
     note = "Causes that differ only in their numbers are counted together. tables/failed-trials.csv lists each in full."
