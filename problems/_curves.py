@@ -2,6 +2,7 @@
 
 import math
 import tomllib
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -11,8 +12,11 @@ import numpy as np
 
 from pvtbench import InputError
 from pvtbench.core.problem import Array
+from pvtbench.errors import located
 from pvtbench.physics.diode import currents, thermal_voltage
 from pvtbench.physics.translation import BAND_GAP, TEMP_REF, desoto, engineering_factors
+
+from ._curve_file import read_one
 
 StandardName = Literal["rtc-france", "pwp201", "stm6-40-36", "stp6-120-36"]
 Simulator = Literal["diode", "engineering"]
@@ -23,6 +27,7 @@ I_SC, V_OC, I_MP, V_MP, CELLS = 5.2, 44.2, 4.95, 35.2, 72
 IDEALITY, REFERENCE = 0.8, (5.20165, 5.54299e-13, 0.89643, 2821.54)
 # a, b and c of the `total-power` paper. a also serves as the relative alpha_sc of the diode.
 COEFFICIENTS = (0.0025, 0.0005, 0.00288)
+SILICON_V_OC = 0.62  # V, of a typical cell
 
 
 @dataclass(frozen=True)
@@ -84,14 +89,49 @@ def simulated(simulator: Simulator, poa_global: float, temp_cell: float, points:
     )
 
 
-def from_file(path: Path, cells: int | None, temp_cell: float | None) -> Case:
-    raise InputError(f"{path}: curve files cannot be read yet.")
+def from_file(path: Path, cells: int | None, temp_cell: float | None, **reading: Any) -> Case:
+    """The user's curve, in a box of round numbers that holds its least-squares fit with room to spare."""
+    from pvtbench.fitting.curve import fit_curve
+
+    curve = read_one(path, **reading)
+    with located(path):
+        iph, i0, rs, rsh, a = fit_curve(curve.voltage, curve.current).parameters.values()
+    v_oc = curve.v_oc or float(curve.voltage.max())
+    notes = [*curve.notes, *curve.warnings]
+    if (cells := cells or curve.cells) is None:
+        cells = 1 if v_oc < 1.5 else round(v_oc / SILICON_V_OC)
+        notes.append(f'"cells" was taken to be {cells}, from the voltage. It scales the ideality and nothing else.')
+    if temp_cell is None and (temp_cell := curve.temp_cell) is None:
+        temp_cell = TEMP_REF
+        notes.append(f'"temp_cell" was taken to be {temp_cell:g} C. It scales the ideality and nothing else.')
+    thermal = thermal_voltage(float(temp_cell), float(cells))
+    ideality, ohms = a / thermal, v_oc / iph
+    # Room for a second diode: one of twice the ideality that alone would give the same open-circuit voltage.
+    second = min(iph * math.exp(-v_oc / (2 * a)), 1e15 * i0)
+    upper = [1.2 * iph, max(10 * i0, second), max(2.0, 1.3 * ideality), max(ohms / 2, 2 * rs), max(100 * ohms, 4 * rsh)]
+    return Case(
+        f'curve "{curve.name}" of {path.name}' if reading.get("select") is not None else f"curve in {path.name}",
+        curve.voltage,
+        curve.current,
+        cells,
+        temp_cell,
+        lower=[0.0, 0.0, min(1.0, _rounded(0.7 * ideality, math.floor)), 0.0, 0.0],
+        upper=[_rounded(bound, math.ceil) for bound in upper],
+        near=[iph, i0, ideality, rs, rsh],
+        notes=(*notes, "The box was worked out from the curve."),
+    )
 
 
-def measured(curve: str | Path, cells: int | None, temp_cell: float | None) -> Case:
+def _rounded(value: float, direction: Callable[[float], int]) -> float:
+    """To one digit, so that the last digits of a fit cannot move the box."""
+    exponent = math.floor(math.log10(value))
+    return float(f"{direction(value / 10.0**exponent)}e{exponent}")
+
+
+def measured(curve: str | Path, cells: int | None, temp_cell: float | None, **reading: Any) -> Case:
     if isinstance(curve, Path):
-        return from_file(curve, cells, temp_cell)
-    refuse_unused("a standard curve", cells=cells, temp_cell=temp_cell)
+        return from_file(curve, cells, temp_cell, **reading)
+    refuse_unused("a standard curve", cells=cells, temp_cell=temp_cell, **reading)
     return standard(curve)
 
 

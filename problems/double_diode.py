@@ -11,6 +11,7 @@ from pvtbench.physics.diode import diode_current, double_currents, shunt_current
 
 from . import _curves
 from ._bounds import Bounds
+from ._curve_file import Area
 from ._diode_fit import (
     BLOCK,
     FIRST,
@@ -72,9 +73,18 @@ def double_diode(
     bounds: Bounds = None,
     cells: Cells = None,
     temp_cell: Temperature = None,
+    select: str | int | None = None,
+    current_unit: str | None = None,
+    voltage_unit: str | None = None,
+    area: Area = None,
+    voltage_column: str | int | None = None,
+    current_column: str | int | None = None,
+    sheet: str | None = None,
 ) -> Problem:
     """The double-diode model fitted to a standard curve or a file."""
-    case = _curves.measured(curve, cells, temp_cell)
+    reading = {"select": select, "current_unit": current_unit, "voltage_unit": voltage_unit, "area": area}
+    reading |= {"voltage_column": voltage_column, "current_column": current_column, "sheet": sheet}
+    case = _curves.measured(curve, cells, temp_cell, **reading)
     variables = variables_of(case)
     if curve == "pwp201":  # The literature's box admits an unphysical second diode.
         variables[2] = replace(variables[2], lower=1.0)

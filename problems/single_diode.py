@@ -13,6 +13,7 @@ from pvtbench.physics.diode import current_at, currents, diode_current, shunt_cu
 
 from . import _curves
 from ._bounds import Bounds
+from ._curve_file import Area
 from ._diode_fit import (
     BLOCK,
     FIRST,
@@ -84,13 +85,22 @@ def single_diode(
     poa_global: Annotated[float, Field(gt=0, le=5000)] | None = None,
     simulator: _curves.Simulator | None = None,
     points: Annotated[int, Field(ge=5, le=100_000)] | None = None,
+    select: str | int | None = None,
+    current_unit: str | None = None,
+    voltage_unit: str | None = None,
+    area: Area = None,
+    voltage_column: str | int | None = None,
+    current_column: str | int | None = None,
+    sheet: str | None = None,
 ) -> Problem:
     """The single-diode model fitted to a standard curve, a file, or the identification paper's module."""
+    reading = {"select": select, "current_unit": current_unit, "voltage_unit": voltage_unit, "area": area}
+    reading |= {"voltage_column": voltage_column, "current_column": current_column, "sheet": sheet}
     if curve == "simulated":
-        _curves.refuse_unused("the simulated module", cells=cells)
+        _curves.refuse_unused("the simulated module", cells=cells, **reading)
         temperature = 25.0 if temp_cell is None else temp_cell
         case = _curves.simulated(simulator or "diode", poa_global or 1000.0, temperature, points or 50)
     else:
         _curves.refuse_unused("a measured curve", poa_global=poa_global, simulator=simulator, points=points)
-        case = _curves.measured(curve, cells, temp_cell)
+        case = _curves.measured(curve, cells, temp_cell, **reading)
     return build(MODEL, case, variables_of(case), case.near, objective, scale, bounds)

@@ -92,7 +92,7 @@ class Column:
     def _values(self) -> Array:
         plain = cells.plain_floats(self._written)
         # Unless every point in the column could also separate thousands, there is nothing to decide.
-        if plain is not None and not (plain[~cells.matches(self._written, cells.EITHER)] % 1 == 0).all():
+        if plain is not None and (plain != np.floor(plain))[~cells.matches(self._written, cells.EITHER)].any():
             return plain
         bare = cells.bare(self._written)
         return cells.to_floats(bare, self._decimal_mark(bare)) * self._scales()

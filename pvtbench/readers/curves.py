@@ -40,8 +40,8 @@ def read_curves(
     current_unit: str | None = None,
     voltage_unit: str | None = None,
     area: float | None = None,
-    voltage_column: str | None = None,
-    current_column: str | None = None,
+    voltage_column: str | int | None = None,
+    current_column: str | int | None = None,
     sheet: str | None = None,
 ) -> list[Curve]:
     """Every curve in the file. Each keyword settles an ambiguity, and messages name it as a flag: `--current-unit`.
@@ -58,7 +58,10 @@ def read_curves(
     curves = []
     for grid, own, every in zip(grids, layouts, sections, strict=True):
         found = list(_curves_of(grid, own, every, given)) if own else []
-        curves += [replace(curve, name=f"{grid.sheet} {curve.name}") if sum(map(bool, layouts)) > 1 else curve for curve in found]
+        curves += [
+            replace(curve, name=f"{grid.sheet} {curve.name}") if sum(map(bool, layouts)) > 1 else curve
+            for curve in found
+        ]
     return _distinctly_named(curves)
 
 

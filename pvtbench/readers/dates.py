@@ -199,7 +199,7 @@ def _from_counts(column: Column) -> Array | None:
     }
     for name, (scale, start) in scales.items():
         elapsed = scale == DAY and (column.unit in ("s", "ms", "min", "h") or not (counts % 1 > 0).any())
-        if 3.2e8 < low * scale + start and high * scale + start < 4.1e9 and not elapsed:
+        if low * scale + start > 3.2e8 and high * scale + start < 4.1e9 and not elapsed:
             column.notes.append(f'"{column.name}" was read as {name}.')
             return np.round(counts * scale + start, 0 if scale == DAY else 3)
     return None

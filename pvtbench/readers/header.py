@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ Recogniser = Callable[[str], bool]
 
 _REACH = 8
 _LEAD_IN = re.compile(r"^\s*(?:columns?|fields?|format|data|units?|names?|variables)\s*[:=]\s*", re.IGNORECASE)
+_ENTRY = re.compile(r"\W*col(?:umn)?\.? *(\d+)\W+(.+?)[\s,;]*", re.IGNORECASE)
 _BRACKETS = re.compile(r"[(\[].*[)\]]")
 
 
@@ -25,6 +26,11 @@ class Header:
     names: list[str]
     units: list[str]
     titles: list[list[str]]  # other rows with a text for each column, or for each group of columns
+
+    @classmethod
+    def absent(cls, grid: Grid) -> "Header":
+        blank = [""] * grid.kinds.shape[1]
+        return cls([], blank, blank, [])
 
 
 def find_header(grid: Grid, rows: Rows, top: int, recognise: Recogniser) -> Header:
@@ -42,8 +48,10 @@ def find_header(grid: Grid, rows: Rows, top: int, recognise: Recogniser) -> Head
         over_units = any(above.index(unit) == above.index(row) + 1 for unit in units)
         return sum(map(recognise, filter(None, fitting[row]))), over_units, not grid.comments[row], row
 
+    if listed := _listed(grid, range(max(top, rows[0] - 50), rows[0]), used):
+        return listed
     if not named:
-        return Header([], blank, blank, [])
+        return Header.absent(grid)
     names = max(named, key=merit)
     unit = next((row for row in units if row > names), None)
     near = [row for row in fitting if row not in (names, unit) and above.index(row) >= above.index(names) - 1]
@@ -52,6 +60,19 @@ def find_header(grid: Grid, rows: Rows, top: int, recognise: Recogniser) -> Head
         fitting[names],
         blank if unit is None else fitting[unit],
         [fitting[row] for row in near if sum(map(bool, fitting[row])) > 1],
+    )
+
+
+def _listed(grid: Grid, above: range, used: Rows) -> Header | None:
+    """Names that come a line for each column: `# Column 2: current (mA)`."""
+    found = {row: entry for row in above if grid.comments[row] and (entry := _ENTRY.fullmatch(grid.text(row)))}
+    if [int(entry[1]) for entry in found.values()] != list(range(1, len(used) + 1)) or any(
+        grid.kinds[min(found) : above.stop].ravel()
+    ):
+        return None
+    names = dict(zip(used, (entry[2] for entry in found.values()), strict=True))
+    return replace(
+        Header.absent(grid), rows=list(found), names=[names.get(at, "") for at in range(grid.kinds.shape[1])]
     )
 
 

@@ -1,6 +1,6 @@
 """The blocks of numbers in an instrument's file. Blocks stacked under the same columns make one section."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -38,11 +38,11 @@ class Section:
         first = self.table.columns[0]
         return bool((first.kinds == TEXT).all()) and len(set(first.text())) == len(self.rows) < 30
 
-    def continues_with(self, header: Header, core: Rows) -> bool:
+    def continues_with(self, header: Header, core: Rows, rows: Rows) -> bool:
         if not np.array_equal(core, self.core):
             return False
         same = (header.names, header.units) == (self.header.names, self.header.units)
-        return same or not any(map(is_electrical, header.names))
+        return same or not (any(map(is_electrical, header.names)) or (bool(header.rows) and len(rows) < 3))
 
 
 def find_sections(grid: Grid) -> list[Section]:
@@ -52,9 +52,8 @@ def find_sections(grid: Grid) -> list[Section]:
         core = _core(grid, rows)
         header = find_header(grid, rows, top, is_electrical)
         if _starts_with_summary(grid, rows, core, header):
-            rows, header = rows[1:], replace(header, rows=[], names=[""] * len(header.names), titles=[])
-            header = replace(header, units=header.names)
-        known = [section for section in sections[-3:] if section.continues_with(header, core)]
+            rows, header = rows[1:], Header.absent(grid)
+        known = [section for section in sections[-3:] if section.continues_with(header, core, rows)]
         # Between stacked blocks there may be a summary of each, and a few numbers above the data are no block of it.
         if known and _is_block(known[-1]) and not any(map(_is_block, sections[sections.index(known[-1]) + 1 :])):
             section = known[-1]

@@ -60,7 +60,9 @@ class Pair:
 def series_of(table: Table) -> list[Series]:
     lettered = any(re.search(r"[ _-][Bb]$", name) for name in table.names)
     return [
-        Series(column, meaning(column.name, _unit_apart(column), lettered) if named else Meaning("unknown", column.unit))
+        Series(
+            column, meaning(column.name, _unit_apart(column), lettered) if named else Meaning("unknown", column.unit)
+        )
         for column in table.columns
         for named in [table.header.names[column.position] or column.stated_unit or column.unit]
     ]
@@ -128,7 +130,9 @@ def _within_group(volts: list[Series], amps: list[Series]) -> list[Pair]:
     doubt = f"{' and '.join(map(str, fitting))} could each be the voltage"
     if not all(np.allclose(one.values, fitting[0].values, 0, 0.05 * np.ptp(one.finite), True) for one in fitting):
         raise InputError(f"{doubt}. Choose one with --voltage-column.")
-    return [Pair(fitting[-1], one, None, [f"{doubt}. The last was taken: choose with --voltage-column."]) for one in amps]
+    return [
+        Pair(fitting[-1], one, None, [f"{doubt}. The last was taken: choose with --voltage-column."]) for one in amps
+    ]
 
 
 def _measured(series: list[Series]) -> list[Series]:

@@ -14,7 +14,9 @@ from pvtbench.readers.names import is_unit, split_unit, unit_key
 _ROLES = ("area", "irradiance", "temperature", "cells", "i_sc", "v_oc")
 _NUMBER = re.compile(r"(?<![^\s=:(@,;_])[-+]?(?:\d+(?:[.,]\d+)?|\.\d+)(?:[eE][-+]?\d+)?(?![\d:/-]|[.,]\d)")
 _UNIT = re.compile(r"[ \t]*([(\[]?[^\s,;)\]=:_]+[)\]]?)( [^\s,;)\]=:]+)?")
-_UNIT_LINE = re.compile(r"(?i)\b(current(?: density)?|voltage|[vuij])(?:[ _]+units?|s? +(?:is |are )?in )[\s:=,;]*([^\s,;]+)")
+_UNIT_LINE = re.compile(
+    r"(?i)\b(current(?: density)?|voltage|[vuij])(?:[ _]+units?|s? +(?:is |are )?in )[\s:=,;]*([^\s,;]+)"
+)
 
 
 @dataclass(frozen=True)
@@ -105,8 +107,12 @@ def _in_line(text: str, labelled: bool = True) -> Iterator[tuple[Meaning, list[f
 
 def _last_label(label: str) -> str:
     """The label next to the value, where earlier text has a place of its own. Its unit may have a cell of its own."""
-    *before, last = [part.strip(" :=") for part in re.split(r"[\t;]|,(?![^(\[]*[)\]])", label) if part.strip(" :=")] or [""]
-    return f"{before[-1]} ({last.strip('()[]')})" if before and is_unit(last) and not split_unit(before[-1])[1] else last
+    *before, last = [
+        part.strip(" :=") for part in re.split(r"[\t;]|,(?![^(\[]*[)\]])", label) if part.strip(" :=")
+    ] or [""]
+    return (
+        f"{before[-1]} ({last.strip('()[]')})" if before and is_unit(last) and not split_unit(before[-1])[1] else last
+    )
 
 
 def _unit_after(text: str, start: int) -> tuple[str, int]:

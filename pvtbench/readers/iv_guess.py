@@ -61,15 +61,20 @@ def _of_two(first: Series, second: Series, doubts: bool = True) -> list[Pair]:
     shapes = {first: shape_of(first.values, second.values), second: shape_of(second.values, first.values)}
     fitting = [one for one, shape in shapes.items() if shape and (shape.dark or shape.is_lit_curve)]
     fitting = [one for one in fitting if not (shape := shapes[one]) or not shape.is_swapped]
-    if len(fitting) == 2:
-        flatter = [one for one in fitting if _is_clear(shapes[one])]
-        plateau = [one for one in flatter if (shape := shapes[one]) and shape.slope_sc < 0.02]
-        stepped = [one for one in fitting if _is_stepped(one.finite)]
-        votes = flatter + stepped + [first]
-        fitting = plateau or [one for one in fitting if votes.count(one) > len(votes) / 2]
-        if not fitting and doubts:
-            raise InputError(f"either of {first} and {second} could be the voltage. Give {BOTH_FLAGS}.")
-    return [Pair(volts, second if volts is first else first) for volts in fitting[:1]]
+    if len(fitting) == 2 and not (fitting := _likelier(first, second, shapes[first], shapes[second])) and doubts:
+        raise InputError(f"either of {first} and {second} could be the voltage. Give {BOTH_FLAGS}.")
+    return [Pair(volts, second if volts is first else first) for volts in fitting]
+
+
+def _likelier(first: Series, second: Series, *shapes: Shape | None) -> list[Series]:
+    """The voltage, if both columns could be it: by the plateau, the even steps, and the custom that it comes first."""
+    stepped = [one for one in (first, second) if _is_stepped(one.finite)]
+    for one, shape in zip((first, second), shapes, strict=True):
+        if shape and _is_clear(shape):
+            marked = 2 * shape.slope_sc < shape.slope_oc
+            if shape.slope_sc < 0.02 or one in stepped or (not stepped and (one is first or marked)):
+                return [one]
+    return [first] if first in stepped else []
 
 
 def _is_stepped(values: Array) -> bool:

@@ -16,10 +16,16 @@ Role = Literal[
 VOLTS = re.compile(r"([umk]?)v")
 AMPS = re.compile(r"([pnumk]?)a(?:/([cm]?m2))?")
 
-_VOLTAGE = "v|u|volts?|voltages?|bias|potential|spannung|tension|tensione|tensao|voltaje|spanning|ewe|电压|電圧|電壓|전압"
-_CURRENT = "i|currents?|curr?|amps?|amperes?|amperage|strom|stroom|courant|corriente|corrente|photocurrent|电流|電流|전류"
+_VOLTAGE = (
+    "v|u|volts?|voltages?|bias|potential|spannung|tension|tensione|tensao|voltaje|spanning|ewe|电压|電圧|電壓|전압"
+)
+_CURRENT = (
+    "i|currents?|curr?|amps?|amperes?|amperage|strom|stroom|courant|corriente|corrente|photocurrent|电流|電流|전류"
+)
 _DENSITY = "j|density|dens|stromdichte|densite|densidad|电流密度|電流密度"
-_QUALIFIER = "dark|light|meas[a-z]*|set|src|source|fwd?|for[a-z]*|rev[a-z]*|bwd?|out|pv|cell|mod[a-z]*|raw|corr|stc|exp|dut"
+_QUALIFIER = (
+    "dark|light|meas[a-z]*|set|src|source|fwd?|for[a-z]*|rev[a-z]*|bwd?|out|pv|cell|mod[a-z]*|raw|corr|stc|exp|dut"
+)
 _GLUED = re.compile(rf"(v|u|i|j|voltage|current)({_QUALIFIER}|[mun][av]|(?<=..)[av])|(photo|dark)(current)")
 _ASIDES = "ref[a-z]*|monitor|mon|sensor|pyranometer|photodiode|lamp"
 # The first row that matches a word of the name gives the role.

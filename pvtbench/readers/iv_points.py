@@ -57,7 +57,9 @@ def make_curve(name: str, pair: Pair, trace: Trace, lines: Rows, given: Given, a
     except InputError as fault:
         error = str(fault)
     where = f"{spans(lines[trace.points[[0, -1]]]).replace(', ', '-')}" if trace.points.size else "no line"
-    read = f"Read {len(points)} points from {where}: voltage {pair.voltage}{units[0]}, current {pair.current}{units[1]}."
+    read = (
+        f"Read {len(points)} points from {where}: voltage {pair.voltage}{units[0]}, current {pair.current}{units[1]}."
+    )
     conditions = iv_units.irradiance(account), iv_units.temperature(account)
     voltage, current = (points.voltage * volts, points.current * amps) if error is None else (np.empty(0),) * 2
     notes = [read, *account.notes]

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from pvtbench.readers.cells import NUMBER
-from pvtbench.readers.grid import Grid, from_rows
+from pvtbench.readers.grid import Grid, Rows, from_rows
 from pvtbench.readers.header import find_header
 from pvtbench.readers.iv_names import is_electrical, meaning
 from pvtbench.readers.iv_shape import MIN_POINTS
@@ -22,14 +22,15 @@ def in_columns(grid: Grid) -> Grid:
     if not turned:
         return grid
     # The lines above and below stay, for the area and the conditions.
-    kept = [(int(grid.lines[row]), [f"# {grid.text(row)}"]) for row in np.setdiff1d(np.arange(len(counts)), wide)]
+    others = [row for row in np.setdiff1d(np.arange(len(counts)), wide) if grid.lines[row] != turned[0][0]]
+    kept = [(int(grid.lines[row]), [f"# {grid.text(row)}"]) for row in others]
     lines, rows = zip(*kept, *turned, strict=True)
     notes = [*grid.notes, "The points run along the rows of the file; column numbers count them turned."]
     source = ["\t".join(row) for row in rows]
     return from_rows(grid.path, grid.sheet, grid.separator, notes, source, list(rows), np.array(lines))
 
 
-def _transposed(grid: Grid, wide: np.ndarray) -> list[tuple[int, list[str]]]:
+def _transposed(grid: Grid, wide: Rows) -> list[tuple[int, list[str]]]:
     """Rows that are named as voltage and current, or just two rows of many numbers."""
     rows = [grid.row(row) for row in wide[:1000]]
     labels = [" ".join(cells[: np.argmax(grid.kinds[row] == NUMBER)]) for row, cells in zip(wide, rows, strict=False)]
@@ -40,10 +41,13 @@ def _transposed(grid: Grid, wide: np.ndarray) -> list[tuple[int, list[str]]]:
     starts = [int(np.argmax(grid.kinds[row] == NUMBER)) for row in wide]
     columns = [[*cells[start:], *[""] * start] for cells, start in zip(rows, starts, strict=True)]
     line = int(grid.lines[wide[0]])
-    return [(line, [label.rstrip(":= ") for label in labels]), *((line, list(cells)) for cells in zip(*columns, strict=True))]
+    return [
+        (line, [label.rstrip(":= ") for label in labels]),
+        *((line, list(cells)) for cells in zip(*columns, strict=True)),
+    ]
 
 
-def _one_a_row(grid: Grid, wide: np.ndarray) -> list[tuple[int, list[str]]]:
+def _one_a_row(grid: Grid, wide: Rows) -> list[tuple[int, list[str]]]:
     """Columns V1, V2, ... and I1, I2, ... where it is along the row that the voltage sweeps."""
     header = find_header(grid, wide, 0, is_electrical)
     columns = table_at(grid, wide, wide[0], header).columns
@@ -56,7 +60,7 @@ def _one_a_row(grid: Grid, wide: np.ndarray) -> list[tuple[int, list[str]]]:
     if np.nanmedian(np.nanstd(voltage, axis=0)) < np.nanmedian(np.nanstd(voltage, axis=1)):
         return []
     rest = [column for column in columns if column not in numbered]
-    unit = [f"{meaning(first.name).role} ({first.unit})" for first in (volts[0], amps[0])]
+    unit = [f"{meaning(first.name).role} ({first.unit})".removesuffix(" ()") for first in (volts[0], amps[0])]
     turned = [(int(grid.lines[header.rows[0]]), ["curve", *(column.name for column in rest), *unit])]
     for number, row in enumerate(wide, 1):
         cells = grid.row(row)

@@ -8,7 +8,7 @@ from pvtbench.readers.cells import Array, Mask
 from pvtbench.readers.grid import Rows
 from pvtbench.readers.iv_columns import Pair, Series
 from pvtbench.readers.iv_faults import placeholders
-from pvtbench.readers.iv_shape import MIN_POINTS, is_one_curve, signs, sweeps
+from pvtbench.readers.iv_shape import MIN_POINTS, signs, sweeps
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ def _blocks(voltage: Array, points: Rows, starts: Rows) -> list[Rows]:
 
 
 def _whole_sweeps(voltage: Array, current: Array, found: list[Rows]) -> list[Rows]:
-    """Join to its neighbour each sweep that only repeats points, or only makes an excursion into reverse bias."""
+    """Join to its neighbour each sweep that repeats its points, fills its gaps, or only goes into reverse bias."""
     if len(found) == 1:
         return found
     rows = np.concatenate(found)
@@ -111,17 +111,30 @@ def _whole_sweeps(voltage: Array, current: Array, found: list[Rows]) -> list[Row
     for sweep in found[1:]:
         last = whole[-1]
         repeats = np.isin(voltage[sweep] + 1j * current[sweep], voltage[last] + 1j * current[last]).all()
-        if repeats or min(forward[sweep].max(), forward[last].max()) < 0.2 * reach:
+        excursion = min(forward[sweep].max(), forward[last].max()) < 0.2 * reach
+        if repeats or excursion or _complement(voltage, current, last, sweep):
             whole[-1] = np.concatenate([last, sweep])
         else:
             whole.append(sweep)
     return whole
 
 
+def _complement(voltage: Array, current: Array, one: Rows, other: Rows) -> bool:
+    """Whether the two cover different stretches of the same curve."""
+    low, high = sorted((np.sort(voltage[one]), np.sort(voltage[other])), key=lambda sweep: sweep[len(sweep) // 2])
+    both = np.concatenate([one, other])
+    return bool(low[2 * len(low) // 3] < high[len(high) // 3]) and _roughness(voltage, current, both) < 1.2
+
+
+def _roughness(voltage: Array, current: Array, points: Rows) -> float:
+    """How far the current travels along the sorted points, for each unit of its range: 1 for a clean curve."""
+    travel = np.abs(np.diff(current[points[np.argsort(voltage[points], kind="stable")]])).sum()
+    return float(travel / max(np.ptp(current[points]), 1e-300))
+
+
 def _interleaved(voltage: Array, current: Array, points: Rows, others: list[Series]) -> list[Trace]:
     """Several curves whose rows are mixed, if other columns sort them out."""
-    steps = np.abs(np.diff(current[points[np.argsort(voltage[points], kind="stable")]]))
-    if steps.sum() < 2 * np.ptp(current[points]):
+    if (roughness := _roughness(voltage, current, points)) < 2:
         return []
     conditions = [one for one in others if one.meaning.role in ("irradiance", "temperature")]
     for columns in [conditions, *([one] for one in others)]:
@@ -129,10 +142,9 @@ def _interleaved(voltage: Array, current: Array, points: Rows, others: list[Seri
         parts = [rows for _, rows in groups]
         if len(parts) < 2 or min(map(len, parts)) < MIN_POINTS or not _are_sweeps(voltage, parts, MIN_POINTS - 1):
             continue
-        apart = [np.abs(np.diff(current[rows[np.argsort(voltage[rows], kind="stable")]])).mean() for rows in parts]
-        plateaus = [np.median(np.abs(current[rows])) for rows in parts]
-        differ = np.ptp(plateaus) > 0.05 * max(plateaus) or np.mean(apart) < 0.7 * steps.mean()
-        if differ and all(is_one_curve(voltage[rows], current[rows]) for rows in parts):
+        # Any share of a noisy curve's points is smoother than the whole, in proportion. True curves are far smoother.
+        excess = sum(_roughness(voltage, current, rows) - 1 for rows in parts)
+        if excess < 0.4 * (roughness - 1):
             named = not any(one.column.is_numeric for one in columns)
             return [Trace(label * named, rows, rows[:0]) for label, rows in groups]
     return []

@@ -32,13 +32,17 @@ class Given:
         cls, current_unit: str | None, voltage_unit: str | None, area: float | None, *columns: str | int | None
     ) -> "Given":
         if current_unit is not None and not AMPS.fullmatch(unit_key(current_unit)):
-            raise InputError(f'--current-unit cannot be "{current_unit}". Give A, mA, uA, nA, mA/cm2, A/m2 or the like.')
+            raise InputError(
+                f'--current-unit cannot be "{current_unit}". Give A, mA, uA, nA, mA/cm2, A/m2 or the like.'
+            )
         if voltage_unit is not None and not VOLTS.fullmatch(unit_key(voltage_unit)):
             raise InputError(f'--voltage-unit cannot be "{voltage_unit}". Give V, mV or kV.')
         if area is not None and not 0 < area < math.inf:
             raise InputError(f"--area must be above 0 cm2, but is {area:g}.")
         voltage, current = (None if column is None else str(column) for column in columns)
-        return cls(current_unit and unit_key(current_unit), voltage_unit and unit_key(voltage_unit), area, voltage, current)
+        return cls(
+            current_unit and unit_key(current_unit), voltage_unit and unit_key(voltage_unit), area, voltage, current
+        )
 
 
 @dataclass

@@ -105,7 +105,7 @@ def table_at(grid: Grid, rows: Rows, top: int, header: Header) -> Table:
     notes = list(grid.notes)
     columns = [
         Column(name or f"column {position + 1}", position, grid, rows, notes, header.units[position])
-        for position, (name, filled) in enumerate(zip(header.names, grid.kinds[rows].any(0), strict=True))
+        for position, (name, filled) in enumerate(zip(header.names, grid.kinds[rows].max(0), strict=True))
         if name or filled
     ]
     above = [grid.text(row) for row in range(top, rows[0]) if row not in header.rows]
@@ -158,7 +158,7 @@ def _parts(grid: Grid, data: Mask, wordy: Mask) -> list[Rows]:
         if cells not in seen and len(texts) > 1 and (apart or _unlike_data(grid, rows[at], rows[at + 1 : at + 4])):
             cuts.append(at)
             seen.add(cells)
-            since = at
+            since = int(at)
     return [part for part in np.split(rows, cuts) if data[part].any()]
 
 
@@ -166,7 +166,7 @@ def _unlike_data(grid: Grid, row: int, following: Rows) -> bool:
     names = [cell for cell, kind in zip(grid.row(row), grid.kinds[row], strict=True) if kind == TEXT]
     over_values = (grid.kinds[row] == TEXT) & np.isin(grid.kinds[following], (NUMBER, DATE)).any(0)
     wider = np.count_nonzero(grid.kinds[row]) > np.count_nonzero(grid.kinds[row - 1])
-    return wider or (len(set(names)) == len(names) and over_values.sum() > 1)
+    return bool(wider or (len(set(names)) == len(names) and over_values.sum() > 1))
 
 
 def _start(grid: Grid, rows: Rows, data: Mask, filled: Rows, recognise: Recogniser) -> tuple[int, Header]:
@@ -194,7 +194,7 @@ def _body(grid: Grid, rows: Rows, data: Mask, filled: Rows, header: Header) -> R
         cells = grid.row(row)
         if [cell.lower() for cell in cells] in repeats or not any(map(str.isalnum, "".join(cells))):
             return True
-        return (filled[row] == 1 and usual > 1) or (not data[row] and grid.separator == " " and filled[row] != usual)
+        return bool(filled[row] == 1 < usual or (not data[row] and grid.separator == " " and filled[row] != usual))
 
     odd = ~data[rows] | (grid.kinds[rows, first] == TEXT) & (not labelled)
     rows = np.setdiff1d(rows, [row for row in rows[odd] if is_remark(row)], assume_unique=True).astype(np.intp)
@@ -216,10 +216,10 @@ def _check_widths(grid: Grid, rows: Rows, header: Header) -> None:
         return
     ends = grid.kinds.shape[1] - np.argmax(grid.kinds[rows, ::-1] != BLANK, axis=1)
     if grid.separator == " ":
-        width = np.bincount(ends).argmax()
+        width = int(np.bincount(ends).argmax())
         slipped, mend = ends != width, "Fill empty cells with NaN, and quote text that has spaces."
     else:
-        width = max((at + 1 for at, name in enumerate(header.names) if name), default=ends.max())
+        width = max((at + 1 for at, name in enumerate(header.names) if name), default=int(ends.max()))
         last = grid.kinds[rows, ends - 1]
         slipped, mend = (ends > width) & (last == NUMBER), "Name every column, and quote cells that hold a comma."
     if slipped.any():
