@@ -61,6 +61,11 @@ class Judgement:
         return verdict_of(checked.outcome for checked in self.checked)
 
     @property
+    def uncorrected(self) -> int:
+        """The readings under which the claim would hold, were each the only one tried."""
+        return sum(each.test.p < ALPHA and each.test.a12 > 0.5 for each in self.checked if each.test)
+
+    @property
     def outcomes(self) -> list[tuple[Settings, Outcome]]:
         return [(checked.reading.settings, checked.outcome) for checked in self.checked]
 

@@ -1,1 +1,3 @@
-"""The papers' experiments, and a verdict on each claim."""
+"""The four papers, reproduced: each claim beside our evidence."""
+
+PAPERS = ("total-power", "identification", "hybrid", "network")

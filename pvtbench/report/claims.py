@@ -11,6 +11,7 @@ from pvtbench.experiment.record import StudyRecord
 from pvtbench.experiment.results import Results
 from pvtbench.report import readings
 from pvtbench.report.page import Page
+from pvtbench.report.phrases import FAILED, p_cell, p_is, p_value, with_unit
 from pvtbench.report.tables import Cell, Table, Value, format_number
 
 FOLDED_ABOVE = 12
@@ -50,10 +51,10 @@ def evidence(judgement: Judgement, study: StudyRecord) -> str:
     which = "the first reading" + " that can be checked" * (first is not checked[0])
     if problem := first.reading.settings.get("problem"):
         which += f" ({problem})"
-    return (
-        f"{readings.count_sentences(judgement.outcomes)} "
-        f"Under {which}, {_reading_sentence(first, judgement.claim, study)}"
-    )
+    sentences = [readings.count_sentences(judgement.outcomes)]
+    if judgement.verdict == "does not hold" and judgement.uncorrected:
+        sentences.append(f"Without Holm's correction it would hold under {judgement.uncorrected}.")
+    return " ".join([*sentences, f"Under {which}, {_reading_sentence(first, judgement.claim, study)}"])
 
 
 def add_readings_figures(page: Page, name: str, judgements: Sequence[Judgement]) -> None:
@@ -83,7 +84,7 @@ def _results(checked: Checked, study: StudyRecord) -> list[Value | Cell]:
     if test is None:
         return [None] * 5 + [f"cannot be checked: {checked.reason}"]
     figures = [Cell(figure, text) for figure, text in zip(test.figures, _figures(checked, study), strict=True)]
-    statistics = [Cell(test.a12, f"{test.a12:.2f}"), *(Cell(p, format_number(p, 2)) for p in (test.p, test.p_holm))]
+    statistics = [Cell(test.a12, f"{test.a12:.2f}"), p_cell(test.p), p_cell(test.p_holm)]
     return [*figures, *statistics, readings.outcome_name(checked.outcome)]
 
 
@@ -96,7 +97,7 @@ def _figures(checked: Checked, study: StudyRecord) -> list[str]:
         return [format_number(time) if math.isfinite(time) else "never" for time in figures]
     digits = next((n for n in range(4, 11) if len({format_number(value, n) for value in figures}) > 1), 4)
     unit = study.problems[checked.reading.problem].unit
-    return [f"{format_number(value, digits)} {unit}".strip() if math.isfinite(value) else "failed" for value in figures]
+    return [with_unit(format_number(value, digits), unit) if math.isfinite(value) else FAILED for value in figures]
 
 
 def _reading_sentence(checked: Checked, claim: Claim, study: StudyRecord) -> str:
@@ -110,8 +111,8 @@ def _reading_sentence(checked: Checked, claim: Claim, study: StudyRecord) -> str
     else:
         subject = f"the share of runs that {goal}" if criterion.measure == "success rate" else "the median final value"
     ours, theirs = _figures(checked, study)
-    corrected = f", or {format_number(test.p_holm, 2)} after Holm's correction" * (test.p_holm != test.p)
+    corrected = f", or {p_value(test.p_holm)} after Holm's correction" * (test.p_holm != test.p)
     return (
         f"{subject} is {ours} for {claim.better} and {theirs} for {claim.than} "
-        f"(A12 = {test.a12:.2f}; p = {format_number(test.p, 2)}{corrected})."
+        f"(A12 = {test.a12:.2f}; {p_is(test.p)}{corrected})."
     )

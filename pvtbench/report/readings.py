@@ -44,13 +44,13 @@ def outcome_name(outcome: Outcome) -> str:
 def count_sentences(outcomes: Outcomes) -> str:
     """How many readings came out each way, and the setting that matters most."""
     counts, by_setting = Counter(outcome for _, outcome in outcomes), tally(outcomes)
-    clauses = [clause.format(counts[outcome] or "none") for outcome, clause in _CLAUSES.items() if counts[outcome]]
+    clauses = [clause.format(counts[outcome]) for outcome, clause in _CLAUSES.items() if counts[outcome]]
     if not counts["holds"]:
         clauses.insert(0, "it holds under none")
     text = f"Of {len(outcomes)} readings, {'; '.join(clauses)}."
     if swing := decisive(by_setting):
-        high, low = (f"{by_setting[key]['holds']} of {by_setting[key].total()} with {key[1]}" for key in swing)
-        text += f' The setting that matters most is "{swing[0][0]}": it holds under {high}, and {low}.'
+        high, low = (f'{by_setting[key]["holds"]} of {by_setting[key].total()} for "{key[1]}"' for key in swing)
+        text += f' It varies most with "{swing[0][0]}": it holds under {high}, and {low}.'
     return text
 
 
@@ -67,7 +67,7 @@ def draw_readings(claims: Sequence[tuple[str, Outcomes]]) -> Figure:
     figure, grid = new_figure("double", 1, len(claims), height=1.0 + 0.135 * depth)
     for axes, (title, _), counts in zip(grid, claims, tallies, strict=True):
         _draw_bars(axes, counts, places)
-        axes.set_title(textwrap.fill(title, 72 // len(claims)), fontsize=7.5)
+        axes.set_title(textwrap.fill(title.rstrip("."), 72 // len(claims)), fontsize=7.5)
         axes.set(xlim=(0, 100), ylim=(depth + 0.8, -0.8), xticks=[0, 50, 100], yticks=[], xlabel="Readings (%)")
         axes.grid(False)
         axes.spines["left"].set_visible(False)

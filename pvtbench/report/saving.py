@@ -72,6 +72,8 @@ def _lay_out(figure: Figure) -> None:
         engine.execute(figure)
     figure.set_layout_engine(None)
     for axes in figure.axes:
+        if axes.get_axes_locator() is not None or axes.get_aspect() != "auto" or axes.get_box_aspect():
+            continue  # These, colour bars among them, take their final place only as they are drawn.
         for axis in (axes.xaxis, axes.yaxis):
             if axis.get_label_text():
                 axis.get_tightbbox()

@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any, Literal
 
 import matplotlib
+import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -68,11 +69,11 @@ _SETTINGS = {
 
 @cache
 def _theme() -> dict[Any, Any]:
-    import seaborn
-
+    # Matplotlib has a copy of seaborn's theme. Importing seaborn for it would load all of scipy.stats.
+    seaborn = matplotlib.style.library["seaborn-v0_8-ticks"]
     # Starting from the defaults shuts out a user's matplotlibrc.
     defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if "backend" not in key}
-    return {**defaults, **seaborn.axes_style("ticks"), **_SETTINGS, "axes.prop_cycle": f"cycler(color={COLOURS})"}
+    return {**defaults, **seaborn, **_SETTINGS, "axes.prop_cycle": f"cycler(color={COLOURS})"}
 
 
 def themed() -> AbstractContextManager[None]:

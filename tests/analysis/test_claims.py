@@ -124,6 +124,7 @@ def test_variants_are_readings_and_holm_corrects_over_them(results):
     judgement = judge(results, "a_b & <x> $5", "slow", "iterations to target")
     assert [outcome for _, outcome in judgement.outcomes] == ["holds", "holds", "reversed"]
     assert [each.test.p_holm / each.test.p for each in judgement.checked] == pytest.approx([3, 3, 3])
+    assert judgement.uncorrected == 2
     assert decisive(tally(judgement.outcomes))[1] == ("a_b & <x> $5 drop_at", "9")
     assert "it holds under 2; the opposite holds under 1" in evidence(judgement, results.study)
 

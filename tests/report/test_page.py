@@ -142,6 +142,21 @@ def test_a_legend_of_fifteen_fits_the_figure_and_leaves_the_axes_their_size(labe
         assert axes.bbox.height / figure.dpi > 1.5
 
 
+def test_axis_labels_stay_where_matplotlib_would_put_them():
+    def draw():
+        figures.append(draw_panels([Panel("x", "y", surface=Surface("z", X, X, 1000 * np.outer(X, X)))]))
+        return figures[-1]
+
+    figures = []
+    save(draw)
+    with themed():
+        draw()
+        for figure in figures:
+            figure.draw_without_rendering()
+        ours, usual = ([axes.yaxis.label.get_window_extent().x0 for axes in figure.axes] for figure in figures)
+    assert ours == pytest.approx(usual, abs=3)
+
+
 def test_letters_that_no_font_has_are_shown_by_their_code_points():
     def draw():
         figure, (axes,) = new_figure()
