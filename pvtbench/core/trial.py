@@ -44,7 +44,7 @@ class Trial:
     trace: Array = field(repr=False)  # a row of (evaluation, best) at evaluation 1 and at each improvement
 
 
-def solve(problem: Any, algorithm: Any, /, budget: int = 10_000, seed: int = 0, **options: Any) -> Trial:
+def solve(problem: Any, algorithm: Any, budget: int = 10_000, seed: int = 0, **options: Any) -> Trial:
     """Run `algorithm` once on `problem`, for `budget` evaluations. Other keywords are its options.
 
     Each may be an object, a registered name or a .py file. An algorithm may also be a plain function or a

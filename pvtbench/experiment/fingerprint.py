@@ -38,7 +38,7 @@ def cell_fingerprint(seed: int, budget: int, labels: tuple[str, str], *members: 
 
 def identify(plugin: Plugin, file: UserFile | None, options: Mapping[str, Any], built: Problem | None) -> Identity:
     """The identity of an algorithm, or of a problem that was `built`."""
-    walk = _Walk()
+    walk = _Walk(str(Path(str(file.module.__file__)).parent) if file else "")
     settings = {k: digest(read_bytes(v)) if isinstance(v, Path) else walk.describe(v) for k, v in options.items()}
     own = walk.describe(plugin.function)
     data = walk.describe(built)
@@ -91,13 +91,16 @@ class _Walk:
     file. Modules, and our own functions, count by their sources, and libraries by their versions.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, home: str) -> None:
+        self._home = home  # the folder of the user's file, which its constants may be built from
         self.sources: list[Sources] = []
         self.libraries: set[str] = set()
         self._open: list[int] = []
 
     def describe(self, thing: Any) -> Any:
-        if thing is None or isinstance(thing, bool | int | float | complex | str | bytes):
+        if isinstance(thing, str):
+            return repr(thing.removeprefix(self._home))
+        if thing is None or isinstance(thing, bool | int | float | complex | bytes):
             return repr(thing)
         if id(thing) in self._open:
             return "itself"
@@ -152,7 +155,7 @@ class _Walk:
 
     def _function(self, function: FunctionType) -> Any:
         code = function.__code__
-        cells = [cell.cell_contents for cell in function.__closure__ or () if "empty" not in repr(cell)]
+        cells = [cell.cell_contents for cell in function.__closure__ or () if not repr(cell).endswith("empty>")]
         if not is_users(code.co_filename):
             if Path(code.co_filename).is_file() and is_ours(Path(code.co_filename).resolve()):
                 self.sources.append(our_sources(Path(code.co_filename)))
@@ -162,7 +165,7 @@ class _Walk:
         names = sorted(set(_names(code)) - {"__file__"})
         used = {name: function.__globals__[name] for name in names if name in function.__globals__}
         # A module that is imported inside the function is only a name in it.
-        self.libraries.update(name.partition(".")[0] for name in _imports(code))
+        self.libraries.update(name.partition(".")[0] for name in imports_in(code))
         return self.describe([code, function.__defaults__, function.__kwdefaults__, cells, used])
 
     def _module(self, module: ModuleType) -> str:
@@ -189,7 +192,8 @@ def _names(code: CodeType) -> Iterator[str]:
             yield from _names(constant)
 
 
-def _imports(code: CodeType) -> Iterator[str]:
+def imports_in(code: CodeType) -> Iterator[str]:
+    """The modules that a function imports when it runs."""
     return (step.argval for step in dis.get_instructions(code) if step.opname == "IMPORT_NAME" and step.argval)
 
 

@@ -59,6 +59,7 @@ def run(
         store.write_record(folder, record)
         parts = store.tidy(folder, parts, record)
         if total := sum(map(len, missing.values())):
+            store.write_pictures(folder, {})  # If this run is stopped, the old ones may be of other problems.
             where = backends.cluster(scheduler, observer.say) if scheduler else backends.local(jobs, total)
             with _Recorder(folder, record, parts, observer) as recorder, where as execute:
                 observer.begin(total)

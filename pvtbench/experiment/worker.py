@@ -14,6 +14,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
+from importlib import import_module
 from pathlib import Path
 from queue import SimpleQueue
 from typing import IO, Any
@@ -24,7 +25,7 @@ from numba.core.errors import NumbaError
 from pvtbench.core.trial import prepare, run_trial
 from pvtbench.core.user_files import installed
 from pvtbench.errors import explain
-from pvtbench.experiment.fingerprint import environment
+from pvtbench.experiment.fingerprint import environment, imports_in
 from pvtbench.experiment.messages import DONE, Chunk, Compiling, Mismatch, Outcome
 
 _PR_SET_PDEATHSIG = 1
@@ -35,6 +36,8 @@ def main() -> None:
     # What the user's code prints must not mix with the replies, nor may it read the requests.
     os.dup2(2, 1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    if hasattr(os, "register_at_fork"):  # A child that kept the pipe open would hide this process's death.
+        os.register_at_fork(after_in_child=lambda: os.dup2(2, replies.fileno()))
     if sys.platform == "linux":  # This ends even a worker that is stuck in C with the GIL held.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     chunks: SimpleQueue[Chunk] = SimpleQueue()
@@ -119,6 +122,13 @@ class _Announcer(event.Listener):
         self._depth -= 1
 
 
+def _import_early(function: Any) -> None:
+    """An import inside the algorithm would count against the first trial's timeout."""
+    for name in imports_in(function.__code__) if hasattr(function, "__code__") else ():
+        with suppress(Exception):  # The trial will meet the same error, at its own line.
+            import_module(name)
+
+
 _load = lru_cache(maxsize=256)(pickle.loads)
 
 
@@ -128,6 +138,8 @@ def _unpack(problem_parcel: bytes, algorithm_parcel: bytes, reply: Callable[[Any
     try:
         problem, helpers = _load(problem_parcel)
         (algorithm, options), more_helpers = _load(algorithm_parcel)
+        with installed(helpers | more_helpers):
+            _import_early(algorithm.function)
         with event.install_listener("numba:compile", _Announcer(reply)):
             prepare(problem, algorithm, options)
     except NumbaError as error:

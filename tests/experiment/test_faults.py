@@ -74,7 +74,10 @@ def test_each_kind_of_fault_fails_its_own_trial_and_shows_its_line(cli, tmp_path
         "exits": ("__import__('sys').exit(3)", "exits.py, line 6: SystemExit"),
         "segfaults": ("__import__('ctypes').string_at(0)", "segfaults.py, line 6: the trial crashed its worker (Seg"),
         "vanishes": ("os._exit(9)", "crashed its worker (exit status 9)"),
-        "hangs": ("sum(iter(int, 1))", "hangs.py, line 6: the trial was still running at its timeout of 1.5 s"),
+        "hangs": (
+            "os.fork(); sum(iter(int, 1))",
+            "hangs.py, line 6: the trial was still running at its timeout",
+        ),
     }
     for name, (statement, _) in faults.items():
         # Each fails once, in whichever trial gets there first.

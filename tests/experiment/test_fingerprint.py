@@ -10,13 +10,15 @@ from pvtbench.experiment.plan import reasons, record_of
 from pvtbench.experiment.study import load_study
 
 PROBLEM = """
-from pathlib import Path
+import os
 import numpy as np
 from pvtbench import Problem, Variable, problem
 
+TARGET = os.path.join(os.path.dirname(__file__), "target.txt")
+
 @problem
 def fit():
-    target = np.loadtxt(Path(__file__).with_name("target.txt"))
+    target = np.loadtxt(TARGET)
     return Problem([Variable("x", "", 0, 9)], lambda x: (x[:, 0] - target[0]) ** 2)
 """
 
