@@ -40,3 +40,11 @@ def rows(*columns, separator=",", spec=".9g"):
         [cell if isinstance(cell, str) else format(cell, spec) for cell in row] for row in zip(*columns, strict=False)
     ]
     return "".join(separator.join(row) + "\n" for row in cells[:count])
+
+
+def tabs(*columns):
+    return rows(*columns, separator="\t")
+
+
+def spaces(*columns):
+    return rows(*columns, separator="  ", spec="16.8e")

@@ -23,7 +23,7 @@ _DIGITS = (
 )
 _SIGN = "[-+\u2212\u2013]"
 _UNIT = "(?:[pnu\u00b5\u03bcmk]?[VAW](?:/c?m[2\u00b2])?|%|\u00b0 ?C)"
-_NUMBER = rf"(?i)^'?{_SIGN}?(?:{_DIGITS}(?:[ed]{_SIGN}?\d+)?(?: ?{_UNIT})?|inf|infinity|∞)$"
+_NUMBER = rf"(?i)^'?{_SIGN}?(?:{_DIGITS}(?:[ed]{_SIGN}?\d+)?(?: ?{_UNIT}|-)?|inf|infinity|∞|\(\d[\d.,]*[.,]\d+\))$"
 _MISSING = "(?i)^(?:[-+]?nan|n/?a|n\\.a\\.|<na>|nat|null|none|missing|#[a-z/0]+[!?]?|-{1,3}|[\u2013\u2014?])$"
 CLOCK = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?(?: ?(?:z|utc|gmt)? ?(?:[-+]\d\d?(?::?\d\d)?)?)"
 _DAY = (
@@ -32,6 +32,13 @@ _DAY = (
 )
 _DATE = rf"(?i)^(?:(?:[a-z]{{2,9}},? )?{_DAY}(?:(?:[t_]|,? +){CLOCK})?|{CLOCK}|\d{{8}}[t:_ ]\d{{4,6}}z?)$"
 _PATTERNS = {NUMBER: _NUMBER, DATE: _DATE, MISSING: _MISSING}
+_PLAINER = (
+    (f"(?i){_UNIT}$|{_GAP}|[()]", ""),
+    ("[\u2212\u2013]", "-"),
+    ("^[-+]?(.*)-$", r"-\1"),
+    ("[dD]", "e"),
+    ("∞", "inf"),
+)
 _COMPILED = {kind: re.compile(pattern, re.ASCII) for kind, pattern in _PATTERNS.items()}
 
 # 1,234 and 1.234 are each a thousand in one country and about one in another.
@@ -74,9 +81,9 @@ def suffixes(numbers: Strings) -> Strings:
 
 def bare(numbers: Strings) -> Strings:
     """Cells of the kind NUMBER with nothing left but signs, digits, points, commas and an exponent."""
-    if not matches(numbers, r"[^-+.,\deE]").any():
+    if not matches(numbers, r"[^-+.,\deE]|-$").any():
         return numbers
-    for pattern, plain in ((f"(?i){_UNIT}$|{_GAP}", ""), ("[\u2212\u2013]", "-"), ("[dD]", "e"), ("∞", "inf")):
+    for pattern, plain in _PLAINER:
         numbers = pc.replace_substring_regex(numbers, pattern, plain)
     return numbers
 

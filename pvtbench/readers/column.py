@@ -76,6 +76,9 @@ class Column:
         text, line = self.cells[int(row)].as_py(), self.grid.lines[self.rows[row]]
         return InputError(f'{self.grid.place}: line {line}: "{text[:60]}" in "{self.name}" {complaint}')
 
+    def _number_error(self, number: int, complaint: str) -> InputError:
+        return self.error(np.flatnonzero(self.kinds == NUMBER)[number], complaint)
+
     @cached_property
     def _written(self) -> Strings:
         return self.cells.filter(self.kinds == NUMBER)
@@ -94,6 +97,8 @@ class Column:
         # Unless every point in the column could also separate thousands, there is nothing to decide.
         if plain is not None and (plain != np.floor(plain))[~cells.matches(self._written, cells.EITHER)].any():
             return plain
+        if (bracketed := np.flatnonzero(cells.matches(self._written, r"\)$"))).size:
+            raise self._number_error(bracketed[0], "may be negative, or an aside. Write it with no brackets.")
         bare = cells.bare(self._written)
         return cells.to_floats(bare, self._decimal_mark(bare)) * self._scales()
 
@@ -103,7 +108,7 @@ class Column:
             return 1.0
         scales = {unit: PREFIXES.get(unit.removesuffix(self.unit)) for unit in units}
         if odd := [at for at, unit in enumerate(self._suffixes) if scales[unit] is None]:
-            raise self.error(np.flatnonzero(self.kinds == NUMBER)[odd[0]], "has another unit than the rest. Use one.")
+            raise self._number_error(odd[0], "has another unit than the rest. Use one.")
         return np.array([scales[unit] for unit in self._suffixes])
 
     def _decimal_mark(self, bare: Strings) -> Mark:
@@ -122,8 +127,8 @@ class Column:
                 return "."
             marks = marks or ({","} if self.grid.separator == ";" else set())
         if len(marks) != 1:
-            raise self.error(
-                np.flatnonzero(self.kinds == NUMBER)[doubtful[0]],
+            raise self._number_error(
+                doubtful[0],
                 "may have a decimal mark or a thousands separator, and the file does not show which. "
                 "Save it with decimal points and no thousands separators.",
             )

@@ -12,6 +12,8 @@ from pvtbench.readers.table import Column, spans
 
 # Wider than a collector's log: a user may ask about a concentrator, or about space. A sensor reads below 0 at night.
 LIMITS = {"poa_global": (-50.0, 5e6, "W/m2"), "temp_cell": (-200.0, 200.0, "C")}
+# The log reader wants one, for flows and powers, which are not read here.
+_NO_COLLECTOR = Rig(area=1.0, tilt=0.0, heat_capacity=1.0, density=1.0)
 _MORE_NAMES = {"poa_global": ("effective_irradiance", "irr", "e", "s"), "temp_cell": ("temperature", "temp", "t", "tc")}
 
 
@@ -43,7 +45,7 @@ class _Table(LogTable):
 
 
 def read_module_conditions(path: Path) -> ModuleConditions:
-    log = _Table(path, Layout(), None, Rig(area=1.0))
+    log = _Table(path, Layout(), None, _NO_COLLECTOR)
     poa_global, temp_cell = log.read("poa_global"), log.read("temp_cell")
     if poa_global is None:
         raise log.missing("poa_global", "Add the irradiance on the module, in W/m2.")

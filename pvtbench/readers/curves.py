@@ -7,15 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from pvtbench.errors import InputError, located, suggest
+from pvtbench.errors import InputError, suggest
 from pvtbench.readers.cells import NUMBER
 from pvtbench.readers.curve import Curve
 from pvtbench.readers.grid import Grid, read_grids
 from pvtbench.readers.iv_blocks import Section, find_sections
-from pvtbench.readers.iv_columns import BOTH_FLAGS, Pair, Series, find_pairs, series_of
+from pvtbench.readers.iv_columns import BOTH_FLAGS, Pair, Series, series_of
 from pvtbench.readers.iv_context import Context, column_facts, margin_facts, pair_title
 from pvtbench.readers.iv_facts import in_label
 from pvtbench.readers.iv_points import make_curve
+from pvtbench.readers.iv_roles import find_pairs
 from pvtbench.readers.iv_rows import in_columns
 from pvtbench.readers.iv_shape import MIN_POINTS
 from pvtbench.readers.iv_traces import find_traces
@@ -51,28 +52,25 @@ def read_curves(
     given = Given.checked(current_unit, voltage_unit, area, voltage_column, current_column)
     grids = [in_columns(grid) for grid in read_grids(Path(path), sheet)]
     sections = [find_sections(grid) for grid in grids]
-    with located(path):
-        layouts = [_layouts(own, given) for own in sections]
-        if not any(layouts):
-            raise InputError(_why_no_curve([section for own in sections for section in own], grids, given))
+    layouts = [_layouts(own, given) for own in sections]
+    if not any(layouts):
+        raise InputError(f"{path}: {_why_no_curve([section for own in sections for section in own], grids, given)}")
     curves = []
     for grid, own, every in zip(grids, layouts, sections, strict=True):
-        found = list(_curves_of(grid, own, every, given)) if own else []
-        curves += [
-            replace(curve, name=f"{grid.sheet} {curve.name}") if sum(map(bool, layouts)) > 1 else curve
-            for curve in found
-        ]
+        prefix = f"{grid.sheet} " if sum(map(bool, layouts)) > 1 else ""
+        curves += [replace(curve, name=prefix + curve.name) for curve in _curves_of(grid, own, every, given)]
     return _distinctly_named(curves)
 
 
 def _layouts(sections: list[Section], given: Given) -> list[Layout]:
     layouts = []
     longest = max((len(section.rows) for section in sections), default=0)
-    # A row or two of numbers beside a real block is a summary, whatever its names.
-    for section in (section for section in sections if len(section.rows) >= min(3, longest)):
-        series = series_of(section.table)
-        if section.is_summary and not section.is_named and len(section.rows) < longest:
+    for section in sections:
+        # Beside a real block, a row or two of numbers or a short list with no names is a summary.
+        minor = 2 * len(section.rows) < longest and not section.is_named
+        if len(section.rows) < min(3, longest) or (minor and (section.is_summary or len(section.rows) < 10)):
             continue
+        series = series_of(section.table)
         if pairs := find_pairs(series, given.voltage_column, given.current_column):
             layouts.append(Layout(section, series, [_as_asked(pair, given) for pair in pairs]))
     return [layout for layout in layouts if not layout.section.is_summary] or layouts
@@ -90,12 +88,14 @@ def _as_asked(pair: Pair, given: Given) -> Pair:
 
 
 def _why_no_curve(sections: list[Section], grids: list[Grid], given: Given) -> str:
+    if grids[0].text(0).lstrip().startswith(("{", "[{", "<?xml", "<!DOCTYPE", "<html")):
+        return "this is JSON, XML or HTML, not a table. Export the curve as CSV or .xlsx."
     if not sections:
         what = "no row with two numbers" if any((grid.kinds == NUMBER).any() for grid in grids) else "no numbers"
         return f"there is no I-V curve in it: it has {what}. It needs a column of voltages and one of currents."
     table = max((section.table for section in sections), key=len)
     if len(table) < MIN_POINTS:
-        return f"too few points: {len(table)} rows of numbers, where an I-V curve needs {MIN_POINTS}."
+        return f"too few points: an I-V curve needs {MIN_POINTS} rows of numbers, and there are {len(table)}."
     for wanted, flag in ((given.voltage_column, "--voltage-column"), (given.current_column, "--current-column")):
         if wanted and not any(column.answers_to(wanted) for column in table.columns):
             return f'there is no column "{wanted}" for {flag}. {suggest(wanted, table.names)}'
@@ -107,7 +107,8 @@ def _why_no_curve(sections: list[Section], grids: list[Grid], given: Given) -> s
 
 
 def _curves_of(grid: Grid, layouts: list[Layout], sections: list[Section], given: Given) -> Iterator[Curve]:
-    used = [layout.section for layout in layouts]
+    if not (used := [layout.section for layout in layouts]):
+        return
     context = Context(grid, used)
     unused = [section for section in sections if section not in used and len(section.rows) >= 4 * MIN_POINTS]
     for layout in layouts:
@@ -137,8 +138,8 @@ def _curves_in(layout: Layout, context: Context, given: Given) -> Iterator[Curve
             place = (number, len(pairs)) if len(pairs) > 1 else (seen[block], in_block[block])
             seen[block] += 1
             account = Account(facts, place, warnings=list(pair.warnings))
-            if (odd := context.interruptions(first, last)).size:
-                account.warnings.append(f"Left out as no point of the sweep: {spans(odd)}.")
+            if (odd := context.strays(first, last, pair)).size:
+                account.warnings.append(f"Left out as no sound point: {spans(odd)}.")
             name = " ".join(filter(None, (heading, title, trace.direction * (in_block[block] > 1))))
             yield make_curve(name, pair, trace, section.table.lines, given, account)
 

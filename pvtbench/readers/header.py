@@ -38,7 +38,9 @@ def find_header(grid: Grid, rows: Rows, top: int, recognise: Recogniser) -> Head
     kinds = grid.kinds[rows[:1000]]
     used, valued = np.flatnonzero((kinds != BLANK).any(0)), np.flatnonzero(np.isin(kinds, (NUMBER, DATE)).any(0))
     above = [row for row in range(max(top, rows[0] - 50), rows[0]) if any(map(str.isalnum, grid.text(row)))][-_REACH:]
-    fitting = {row: cells for row in above if (cells := _aligned(grid, row, rows[0], used, valued))}
+    # R writes no name over its row labels. One row with a cell too many is another matter.
+    labelled = used[0] not in valued and 2 * int(np.count_nonzero(kinds[:, used[-1]])) > len(kinds)
+    fitting = {row: cells for row in above if (cells := _aligned(grid, row, rows[0], used, valued, labelled))}
     blank = [""] * grid.kinds.shape[1]
     units = [row for row, cells in fitting.items() if _are_units(cells)]
     possible = [row for row in fitting if _may_name(fitting[row], valued, recognise)]
@@ -82,7 +84,7 @@ def _may_name(cells: list[str], valued: Rows, recognise: Recogniser) -> bool:
     numbers = sum(kind_of(text) in (NUMBER, DATE) for text in texts)
     filled = [cell for cell in cells if cell]
     setting = filled[0].endswith((":", "=")) and not filled[-1].endswith((":", "="))
-    enough = len(filled) > 1 and (2 * len(texts) > len(valued) or len(texts) > 1)
+    enough = len(filled) > 1 and (2 * len(texts) > len(valued) or len(texts) > 1 or all(map(recognise, filled)))
     # Columns may be headed by numbers, such as irradiances, after one that has a known name.
     worded = 2 * numbers < max(len(texts), 1) or (len(texts) == len(valued) > 2 and recognise(filled[0]))
     return (enough or len(cells) == 1) and worded and not setting
@@ -94,7 +96,7 @@ def _are_units(cells: list[str]) -> bool:
     return 2 * units > len(filled)
 
 
-def _aligned(grid: Grid, row: int, first: int, used: Rows, valued: Rows) -> list[str] | None:
+def _aligned(grid: Grid, row: int, first: int, used: Rows, valued: Rows, labelled: bool) -> list[str] | None:
     """The row's texts, each over its column, if it can be cut so."""
     width = grid.kinds.shape[1]
     own = grid.row(row)
@@ -104,7 +106,7 @@ def _aligned(grid: Grid, row: int, first: int, used: Rows, valued: Rows) -> list
         return own
     for cells in _cuts(grid.text(row), grid.separator, spaces=not in_place):
         cells = _with_date(cells, grid.kinds[first, used])
-        if len(cells) == len(used) - 1 > 1 and used[0] not in valued:  # R writes no name over its row labels.
+        if len(cells) == len(used) - 1 > 1 and labelled:
             cells = ["", *cells]
         if len(cells) == len(used):
             by_column = dict(zip(used, cells, strict=True))

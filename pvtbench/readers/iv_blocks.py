@@ -9,7 +9,8 @@ from pvtbench.readers.cells import BLANK, NUMBER, TEXT, Mask
 from pvtbench.readers.grid import Grid, Rows
 from pvtbench.readers.header import Header, find_header
 from pvtbench.readers.iv_names import is_electrical
-from pvtbench.readers.table import Table, table_at
+from pvtbench.readers.names import key
+from pvtbench.readers.table import TOTALS, Table, table_at
 
 
 @dataclass(eq=False)
@@ -85,6 +86,7 @@ def _blocks(grid: Grid) -> list[Rows]:
         full = np.flatnonzero(2 * numbers[rows].sum(0) > len(rows))
         if len(rows) > 2 and full.size:
             data[rows[grid.kinds[rows, full[0]] == TEXT]] = False
+        data[rows[-1]] &= key(grid.row(rows[-1])[0]) not in TOTALS
     return _runs(grid, data)
 
 

@@ -1,4 +1,4 @@
-"""Which columns of a table are voltages and currents, and which go together."""
+"""The columns of a table with their meanings, and which voltage goes with which current."""
 
 import itertools
 import re
@@ -8,9 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from pvtbench.errors import InputError
-from pvtbench.readers.cells import NUMBER, Array
-from pvtbench.readers.iv_names import AMPS, Meaning, meaning
-from pvtbench.readers.iv_shape import MIN_POINTS, shape_of
+from pvtbench.readers.cells import TEXT, Array
+from pvtbench.readers.iv_names import AMPS, VOLTS, Meaning, meaning
+from pvtbench.readers.iv_shape import shape_of
+from pvtbench.readers.names import is_unit, unit_key
 from pvtbench.readers.table import Column, Table
 
 BOTH_FLAGS = "--voltage-column and --current-column"
@@ -44,6 +45,9 @@ class Series:
         steps = np.diff(self.finite)
         return self.finite[0] in (0, 1) and bool(np.all((steps == 1) | (self.finite[1:] == self.finite[0])))
 
+    def error(self, message: str) -> InputError:
+        return InputError(f"{self.column.grid.place}: {message}")
+
     def __str__(self) -> str:
         name = self.column.name
         return name if name == f"column {self.position + 1}" else f'"{name}" (column {self.position + 1})'
@@ -59,49 +63,33 @@ class Pair:
 
 def series_of(table: Table) -> list[Series]:
     lettered = any(re.search(r"[ _-][Bb]$", name) for name in table.names)
-    return [
-        Series(
-            column, meaning(column.name, _unit_apart(column), lettered) if named else Meaning("unknown", column.unit)
+    series = []
+    for before, column, after in zip([None, *table.columns], table.columns, [*table.columns[1:], None], strict=False):
+        # Some meters print on every line: `Voltage: 1.2 V`.
+        name = table.header.names[column.position] or next(
+            (word for word in _words_of(before) if word.endswith((":", "="))), ""
         )
-        for column in table.columns
-        for named in [table.header.names[column.position] or column.stated_unit or column.unit]
-    ]
+        unit = column.unit if column.stated_unit or column.stem == column.name else ""
+        units = [unit_key(word) for word in _words_of(after) if is_unit(word)] if column.is_numeric and not unit else []
+        if after and len(units) > 1 and all(AMPS.fullmatch(one) or VOLTS.fullmatch(one) for one in units):
+            odd = [unit_key(text) == units[1] for text in after.text()].index(True)
+            raise after.error(odd, "is another unit than the rows above have. Give the column in one unit.")
+        if after and len(_words_of(after)) == len(units) == 1 and (len(units[0]) > 1 or _is_unit_column(table, after)):
+            unit = units[0]
+        series.append(Series(column, meaning(name.rstrip(":= "), unit, lettered)))
+    return series
 
 
-def _unit_apart(column: Column) -> str:
-    return column.unit if column.stated_unit or column.stem == column.name else ""
-
-
-def find_pairs(series: list[Series], voltage: str | None, current: str | None) -> list[Pair]:
-    """The curves' columns: those asked for, those so named, or else those so shaped."""
-    from pvtbench.readers.iv_guess import guess_pairs
-
-    numeric = [one for one in series if one.column.is_numeric or (one.column.kinds == NUMBER).sum() >= MIN_POINTS]
-    volts, amps = _asked(series, voltage), _asked(series, current)
-    if (voltage and not volts) or (current and not amps):
+def _words_of(column: Column | None) -> list[str]:
+    """The texts of a column that holds a few and nothing else."""
+    if column is None or not (column.kinds == TEXT).all():
         return []
-    if volts and volts == amps:
-        raise InputError(f"{BOTH_FLAGS} both name {volts[0]}. Name two columns.")
-    free = [one for one in numeric if one not in volts + amps]
-    volts = volts or _named(free, "voltage")
-    amps = amps or _named(free, "current", "density")
-    unknown = [one for one in free if one.meaning.role in ("unknown", "identity") and one.varies]
-    if volts and amps:
-        return _merge_twins(pair_up(volts, amps))
-    return guess_pairs(unknown, volts, amps)
+    return list(words.to_pylist()) if len(words := column.cells.unique()) < 5 else []
 
 
-def _asked(series: list[Series], wanted: str | None) -> list[Series]:
-    found = [one for one in series if wanted and one.column.answers_to(wanted)]
-    numbered = [one for one in found if str(one.position + 1) == wanted]
-    return [one for one in found if one.column.name == wanted] or numbered or found
-
-
-def _named(series: list[Series], *roles: str) -> list[Series]:
-    named = [one for one in series if one.meaning.role in roles]
-    # A constant is a setting, and a column "i" that counts the rows is no current.
-    swept = [one for one in named if one.varies]
-    return [one for one in swept if one.column.name != "i" or not one.is_counter] or swept or named
+def _is_unit_column(table: Table, column: Column) -> bool:
+    """A lone A may also name a pixel."""
+    return not table.header.names[column.position] or "unit" in column.name.lower()
 
 
 def pair_up(volts: list[Series], amps: list[Series]) -> list[Pair]:
@@ -121,15 +109,15 @@ def pair_up(volts: list[Series], amps: list[Series]) -> list[Pair]:
 
 def _within_group(volts: list[Series], amps: list[Series]) -> list[Pair]:
     volts, amps = _measured(volts), _measured(amps)
-    if len(volts) == len(amps) and not (len(amps) == 2 and _proportional(*amps) and _are_twins(*amps)):
+    if len(volts) == len(amps) and not (len(amps) == 2 and proportional(*amps) and _are_twins(*amps)):
         return [Pair(*both) for both in zip(volts, amps, strict=True)]
     fitting = [one for one in volts if shape_of(one.values, amps[0].values)] or volts
     chosen = next((one for one in fitting if one.meaning.says("meas[a-z]*|sense[d]?|dut|actual|read")), None)
-    if chosen or all(_proportional(fitting[0], other) and _are_twins(fitting[0], other) for other in fitting[1:]):
+    if chosen or all(proportional(fitting[0], other) and _are_twins(fitting[0], other) for other in fitting[1:]):
         return [Pair(chosen or fitting[0], one) for one in amps]
     doubt = f"{' and '.join(map(str, fitting))} could each be the voltage"
     if not all(np.allclose(one.values, fitting[0].values, 0, 0.05 * np.ptp(one.finite), True) for one in fitting):
-        raise InputError(f"{doubt}. Choose one with --voltage-column.")
+        raise volts[0].error(f"{doubt}. Choose one with --voltage-column.")
     return [
         Pair(fitting[-1], one, None, [f"{doubt}. The last was taken: choose with --voltage-column."]) for one in amps
     ]
@@ -143,10 +131,11 @@ def _measured(series: list[Series]) -> list[Series]:
 
 def ratio(one: Series, other: Series) -> float:
     both = np.isfinite(one.values * other.values) & (np.abs(other.values) < 1e30)
-    return float(one.values[both] @ other.values[both] / max(other.values[both] @ other.values[both], 1e-300))
+    first, second = one.values[both], other.values[both]
+    return float(first @ second) / max(float(second @ second), 1e-300)
 
 
-def _proportional(one: Series, other: Series) -> bool:
+def proportional(one: Series, other: Series) -> bool:
     """Whether they differ by a factor and rounding only. A column of absolute values counts too."""
     both = (np.abs(one.values) < 1e30) & (np.abs(other.values) < 1e30)
     first, second = np.abs(one.values[both]), np.abs(other.values[both])
@@ -161,7 +150,7 @@ def _are_twins(one: Series, other: Series) -> bool:
     return written[0] != written[1]
 
 
-def _merge_twins(pairs: list[Pair]) -> list[Pair]:
+def merge_twins(pairs: list[Pair]) -> list[Pair]:
     kept: list[Pair] = []
     for pair in sorted(pairs, key=lambda pair: (pair.current.meaning.role == "density", not _has_unit(pair.current))):
         twins = [
@@ -169,7 +158,7 @@ def _merge_twins(pairs: list[Pair]) -> list[Pair]:
             for at, other in enumerate(kept)
             if other.voltage is pair.voltage
             and _are_twins(other.current, pair.current)
-            and (_proportional(other.current, pair.current) or _same_device(other, pair, pairs))
+            and (proportional(other.current, pair.current) or _same_device(other, pair, pairs))
         ]
         if not twins:
             kept.append(pair)

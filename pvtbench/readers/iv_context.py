@@ -6,7 +6,7 @@ from collections import Counter
 
 import numpy as np
 
-from pvtbench.readers.cells import NUMBER
+from pvtbench.readers.cells import NUMBER, TEXT, kind_of
 from pvtbench.readers.grid import COMMENT, Grid, Rows
 from pvtbench.readers.iv_blocks import Section
 from pvtbench.readers.iv_columns import Pair, Series
@@ -51,10 +51,22 @@ class Context:
         text = re.sub(COMMENT, "", self.grid.text(row))
         return " ".join(text.replace(self.grid.separator or "\t", " ").split()).strip('"*=-[] ')
 
-    def interruptions(self, first: int, last: int) -> Rows:
-        """The lines between two rows of one sweep that hold a number but are no point."""
-        rows = [row for gap in self.gaps[self.block_of(first) + 1 : self.block_of(last) + 1] for row in gap]
-        return self.grid.lines[[row for row in rows if (self.grid.kinds[row] == NUMBER).any()]]
+    def strays(self, first: int, last: int, pair: Pair) -> Rows:
+        """The lines within or beside a sweep's rows that look like damaged points."""
+        start, end = self.block_of(first), self.block_of(last)
+        rows = [row for gap in self.gaps[start + 1 : end + 1] for row in gap if (self.grid.kinds[row] == NUMBER).any()]
+        for edge, step, gap in ((first, -1, self.gaps[start]), (last, 1, self.gaps[end + 1])):
+            while (edge := edge + step) in gap and self._is_damaged(edge, pair):
+                rows.append(edge)
+        return self.grid.lines[rows]
+
+    def _is_damaged(self, row: int, pair: Pair) -> bool:
+        cells = self.grid.row(row)
+        texts = [cells[at] for at in sorted((pair.voltage.position, pair.current.position))]
+        # A lone number on a line may be the count of points, and a setting has a word where a point has a number.
+        separated = self.grid.separator in self.grid.text(row).strip(" ")
+        worded = kind_of(texts[0]) == TEXT and not re.search(r"\d[.,\uff0e]?\w", texts[0])
+        return any(kind_of(text) == NUMBER for text in texts) and separated and not worded
 
 
 def column_facts(others: list[Series], pair: Pair, pairs: list[Pair], points: Rows) -> list[Fact]:

@@ -27,17 +27,19 @@ _QUALIFIER = (
     "dark|light|meas[a-z]*|set|src|source|fwd?|for[a-z]*|rev[a-z]*|bwd?|out|pv|cell|mod[a-z]*|raw|corr|stc|exp|dut"
 )
 _GLUED = re.compile(rf"(v|u|i|j|voltage|current)({_QUALIFIER}|[mun][av]|(?<=..)[av])|(photo|dark)(current)")
-_ASIDES = "ref[a-z]*|monitor|mon|sensor|pyranometer|photodiode|lamp"
+_PER_SOMETHING = re.compile(r"(?<![a-z])[munµ]?a ?(?:/|per |[.·*]? ?c?m\W)", re.IGNORECASE)
+_TEMPERATURE = "temp[a-z]*|t(?:cell|mod|module|pv|c|m)|[a-z]+temperatur"
+_ASIDES = "ref[a-z]*|monitor|mon|sensor|pyranometer|photodiode"
 # The first row that matches a word of the name gives the role.
 _BY_WORD: list[tuple[Role, str]] = [
     ("other", "coeff?[a-z]*|alpha|beta|gamma|tk|factor|std[a-z]*|sd|sigma|err|error|uncertainty|unc|delta"),
     ("other", "compliance|limit|range|step|start|stop|rate|speed|[vuijp]?mpp?|[vuijp]max|[vuijp]pm|[vuijp]mpp?|max"),
-    ("other", "amb[a-z]*|air|tamb|tair|room|noct|nominal|rated|[a-z]*fit|fitted|ff|eff|efficiency|pce"),
+    ("other", "amb[a-z]*|air|tamb|tair|room|lamp|colou?r|noct|nominal|rated|[a-z]*fit|fitted|ff|eff|efficiency|pce"),
     ("i_sc", "[ij]sc|sc|short|ik"),
     ("v_oc", "[vu]oc|oc|open"),
     ("area", "area|aperture|flache|flaeche|surface"),
     ("irradiance", "irr[a-z]*|poa|g|gpoa|geff|ee|eeff|suns?|insolation|intensity|illumination|[a-z]*strahlung[a-z]*"),
-    ("temperature", "temp[a-z]*|t(?:cell|mod|module|pv|c|m)|[a-z]+temperatur"),
+    ("temperature", _TEMPERATURE),
     ("other", f"{_ASIDES}|p|power|leistung|r|resistance|ohms?|time|zeit|elapsed|index|idx|point|pt|status"),
     ("density", _DENSITY),
     ("current", _CURRENT),
@@ -78,6 +80,8 @@ def meaning(name: str, unit: str = "", lettered: bool = False) -> Meaning:
     words = tuple(part.lower() for part in parts)
     unit = unit if is_unit(unit) else own if is_unit(own) else _unit_within(name, words) or unit or own
     role = _role(words, unit)
+    if role == "current" and not is_unit(unit) and _PER_SOMETHING.search(name):
+        role = "density"
     return Meaning(role, unit, "" if is_unit(name) else _label(stem, parts), words)
 
 
@@ -111,11 +115,15 @@ def _unit_within(name: str, words: tuple[str, ...]) -> str:
         return unit_key(name)
     if density := re.search(r"(?i)(?<![a-z])[munµ]?a[ _/]?c?m[-^]*[2²]", name):
         return unit_key(density[0])
+    if _PER_SOMETHING.search(name):
+        return ""
     return next((unit_key(word) for word in words if re.fullmatch("[mun][av]|amps|volts", word)), "")
 
 
 def _role(words: tuple[str, ...], unit: str) -> Role:
-    named = next((role for role, pattern in _BY_WORD if any(re.fullmatch(pattern, word) for word in words)), "unknown")
+    if words[:1] == ("t",) and re.fullmatch(_TEMPERATURE, "".join(words[:2])):  # T_cell is Tcell.
+        words = ("".join(words[:2]), *words[2:])
+    named: Role = next((role for role, pattern in _BY_WORD if _names(pattern, words)), "unknown")
     if amps := AMPS.fullmatch(unit):
         if named in ("other", "i_sc") or (named == "irradiance" and not amps[2] and not _names(_CURRENT, words)):
             return "i_sc" if named == "i_sc" else "other"
@@ -124,10 +132,9 @@ def _role(words: tuple[str, ...], unit: str) -> Role:
         if named in ("irradiance", "temperature") and not _names(_VOLTAGE, words):
             return "other"
         return named if named in ("other", "v_oc", "current") else "voltage"
-    if named in ("irradiance", "temperature", "area") and _names(f"{_VOLTAGE}|{_CURRENT}|{_DENSITY}", words):
-        # "Current at 1 sun" is a current, and the rest of its name a label.
-        if any(word[0].isdigit() for word in words):
-            return _role(tuple(w for w in words if _names(f"{_VOLTAGE}|{_CURRENT}|{_DENSITY}", (w,))), "")
+    electrical = tuple(word for word in words if _names(f"{_VOLTAGE}|{_CURRENT}|{_DENSITY}", (word,)))
+    if electrical and named in ("irradiance", "temperature", "area") and any(word[0].isdigit() for word in words):
+        return _role(electrical, "")  # "Current at 1 sun" is a current, and the rest of its name a label.
     return _by_other_unit(named, words, unit)
 
 
@@ -140,7 +147,7 @@ def _by_other_unit(named: Role, words: tuple[str, ...], unit: str) -> Role:
         return "unknown"
     if re.fullmatch(r"[mk]?w/c?m2|suns?", unit):
         return "irradiance"
-    if unit in ("c", "k", "f"):
+    if unit in ("c", "k", "f") and (named != "identity" or words in (("cell",), ("module",))):
         return "temperature"
     return named if named in ("area", "irradiance", "temperature", "identity") else "other"
 

@@ -62,7 +62,7 @@ def _groups(keys: list[tuple[list[str], Rows]], rows: Rows) -> list[tuple[str, R
 def _names_curves(series: Series, voltage: Array, usable: Mask) -> bool:
     """Whether the column tells curves apart, and does not number the points of each."""
     groups = [rows for _, rows in _groups([_codes(series)], np.flatnonzero(usable))]
-    return len(groups) > 1 and _are_sweeps(voltage, groups, 2)
+    return sum(len(rows) > 1 for rows in groups) > 1 and _are_sweeps(voltage, groups, 2)
 
 
 def _are_sweeps(voltage: Array, groups: list[Rows], least: int) -> bool:

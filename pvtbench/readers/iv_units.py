@@ -205,6 +205,7 @@ def irradiance(account: Account) -> float | None:
         if value is None or value < 0:
             continue
         if unit in _W_M2:
+            account.notes.append(f"The irradiance is {value * _W_M2[unit]:g} W/m2, from line {fact.line}.")
             return value * _W_M2[unit]
         # A bare 1 or 100 may be suns or mW/cm2, but pvlib's names are in W/m2.
         if not unit and (value > 150 or fact.meaning.says("poa") or (value > 5 and fact.meaning.says("irr.*|g"))):
@@ -220,12 +221,13 @@ def temperature(account: Account) -> float | None:
     for fact in facts:
         if (value := account.value(fact)) is None:
             continue
-        unit = fact.meaning.unit if fact.meaning.unit in ("c", "k", "f") else ""
+        unit, doubt = fact.meaning.unit if fact.meaning.unit in ("c", "k", "f") else "", ""
         if not unit:
             unit = "k" if value > 150 else "c"
-            account.notes.append(f"The temperature of {value:g} has no unit, and was taken to be in {unit.upper()}.")
+            doubt = f", where it has no unit and was taken to be in {unit.upper()}"
         celsius = {"c": value, "k": value - 273.15, "f": (value - 32) / 1.8}[unit]
-        if -273.15 < celsius < 300:
+        if -200 <= celsius <= 200:
+            account.notes.append(f"The temperature is {celsius:g} C, from line {fact.line}{doubt}.")
             return round(celsius, 10)
     return None
 

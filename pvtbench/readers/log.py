@@ -7,6 +7,7 @@ import numpy as np
 
 from pvtbench.errors import InputError
 from pvtbench.readers.log_columns import QUANTITIES, LogTable
+from pvtbench.readers.log_times import local_times
 from pvtbench.readers.measurements import DAYLIGHT, Array, Conditions, Log, Mask, Rig, Setup
 
 FEWEST_ROWS = 12
@@ -18,16 +19,7 @@ def read_conditions(table: LogTable, names: Sequence[str], hour_offset: float | 
     `hour` is the solar hour if there is one, else the clock's. A model that is already trained says which it knows
     by `hour_offset`: NaN for the clock's, or else how far the solar hour was ahead of the clock.
     """
-    named = table.find("time") if "time" in table.layout.columns else None
-    try:
-        times = table.table.times(named, table.layout.day_first)
-    except InputError as error:
-        if "day/month" not in str(error):
-            raise
-        raise InputError(f"{error} Or give `pvtbench learn` --day-first or --month-first.") from None
-    time = (
-        np.full(len(table.table), np.datetime64("NaT", "us")) if times is None else times.tz_localize(None).to_numpy()
-    )
+    time = local_times(table)
     read = {name: table.read(name) for name in names if name != "hour"}
     conditions = Conditions(time, {name: values for name, values in read.items() if values is not None})
     if "hour" in names and (hour := _hour(table, conditions, hour_offset)) is not None:
@@ -65,7 +57,7 @@ def read_log(path: Path, setup: Setup, required: Sequence[str], optional: Sequen
     _drop_sparse(table, conditions, [name for name in optional if name not in ("poa_global", *required)])
     measured = _targets(table, conditions)
     inputs = [name for name in conditions.columns if name in ("poa_global", *required, *optional)]
-    unfit, left_out = _unfit_rows(table, conditions, inputs, measured)
+    unfit, left_out = _unfit_rows(table, conditions, inputs, measured["heat"])
     measured = {name: np.where(unfit, np.nan, values) for name, values in measured.items()}
     if np.isfinite(measured["heat"]).sum() < FEWEST_ROWS:
         causes = "".join(f" Left out, {reason}: {count}." for reason, count in left_out.items())
@@ -77,7 +69,7 @@ def read_log(path: Path, setup: Setup, required: Sequence[str], optional: Sequen
         del measured["electricity"], table.sources["electricity"]
         table.warnings.append("The electricity is blank or 0 in nearly every row that is used, so it is not learnt.")
     table.warnings += _doubts(table.rig, conditions, measured)
-    notes = [*table.table.notes, *_notes_on_time(conditions), *_unused_columns(table)]
+    notes = [*dict.fromkeys(table.table.notes), *_notes_on_time(conditions), *_unused_columns(table)]
     return Log(table.rig, conditions, measured, table.sources, left_out, notes, table.warnings, table.settled_layout())
 
 
@@ -146,9 +138,7 @@ def _disagreement(heat: Array, carried: Array) -> list[str]:
     ]
 
 
-def _unfit_rows(
-    table: LogTable, conditions: Conditions, inputs: list[str], measured: dict[str, Array]
-) -> tuple[Mask, dict[str, int]]:
+def _unfit_rows(table: LogTable, conditions: Conditions, inputs: list[str], heat: Array) -> tuple[Mask, dict[str, int]]:
     """The rows not to learn from, and how many there are for each reason. A row counts under its first reason."""
     none, valid, untimed = np.zeros(len(conditions), bool), table.flags("valid"), np.isnat(conditions.time)
     repeats = ~untimed
@@ -165,7 +155,7 @@ def _unfit_rows(
         f"night (under {DAYLIGHT:g} W/m2)": conditions.columns["poa_global"] < DAYLIGHT,
         "no flow": conditions.columns["mass_flow"] <= 0 if "mass_flow" in conditions.columns else none,
         **{f"no {name}": np.isnan(conditions.columns[name]) for name in inputs},
-        f"no {' or '.join(measured)}": np.logical_and.reduce([np.isnan(values) for values in measured.values()]),
+        "no heat": np.isnan(heat),
     }
     unfit, counts = none, {}
     for reason, rows in reasons.items():
@@ -195,6 +185,5 @@ def _notes_on_time(conditions: Conditions) -> list[str]:
 
 
 def _unused_columns(table: LogTable) -> list[str]:
-    used = " ".join(table.sources.values())
-    unused = [f'"{c.name}"' for c in table.table.columns if f'"{c.name}"' not in used and not c.is_time]
+    unused = [f'"{column.name}"' for column in table.unread if not column.is_time and column != table.find("time")]
     return [f"Columns not learnt from: {', '.join(unused)}."] if unused else []

@@ -91,6 +91,11 @@ class LogTable:
         self.sources: dict[str, str] = {}
         self.warnings: list[str] = []
 
+    @property
+    def unread(self) -> list[Column]:
+        read = " ".join(self.sources.values())
+        return [column for column in self.table.columns if f'"{column.name}"' not in read]
+
     def find(self, quantity: str) -> Column | None:
         if quantity in self.layout.columns and (column := self.table.find(self.layout.columns[quantity])):
             return column

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from pvtbench.physics.fluids import AIR_HEAT_CAPACITY, liquid
 from pvtbench.schema import Schema
 
 Array = NDArray[np.float64]
@@ -15,6 +14,8 @@ Mask = NDArray[np.bool_]
 
 # Below this irradiance [W/m2] a row is night: it has no efficiency, and its small errors would flatter a score.
 DAYLIGHT = 50.0
+# J/kgK and kg/m3 at 30 C. Glycol is 40 % propylene glycol by mass.
+FLUIDS = {"water": (4180.0, 996.0), "glycol": (3739.0, 1026.0), "air": (1005.0, 1.164)}
 
 
 class Rig(Schema):
@@ -47,10 +48,7 @@ class Setup(Schema):
     layout: Layout = Layout()
 
     def rig(self, usual_fluid: str = "water") -> Rig:
-        """The fluids are at 30 C. Glycol is 40 % propylene glycol by mass."""
-        mix = liquid(0.4 if self.fluid == "glycol" else 0.0)
-        is_air = (self.fluid or usual_fluid) == "air"
-        heat_capacity, density = (AIR_HEAT_CAPACITY, 1.164) if is_air else (mix.heat_capacity, mix.density)
+        heat_capacity, density = FLUIDS[self.fluid or usual_fluid]
         return Rig(
             area=self.area,
             tilt=self.tilt,
@@ -94,7 +92,7 @@ class Log:
 
     @property
     def usable(self) -> Mask:
-        return np.logical_or.reduce([np.isfinite(values) for values in self.measured.values()])
+        return np.isfinite(self.measured["heat"])
 
     def without(self, rows: Mask) -> "Log":
         """The same inputs, with the measurements of `rows` erased."""

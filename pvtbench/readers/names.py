@@ -7,16 +7,17 @@ from functools import lru_cache
 PREFIXES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "": 1.0, "k": 1e3}
 
 _SPELLINGS = (
+    ("\u00e2(?=[\u03bc°2])", ""),  # what is left of UTF-8 that was once read as Windows-1252
     (r"[\u03bc]|micro", "u"),
     ("[\u2212\u2013]", "-"),
     (r"[\^{}$()\[\]]|\*\*|\\[+-]", ""),
     (r"milli", "m"),
-    (r"amp(?:ere)?s?(?![a-z])|adc$", "a"),
-    (r"volts?(?![a-z])|vdc$", "v"),
+    (r"amp(?:ere)?s?(?![a-z])(?: dc)?|a ?dc$", "a"),
+    (r"volts?(?![a-z])(?: dc)?|v ?dc$|v vs\.? .*", "v"),
     (r"watts?(?![a-z])", "w"),
     (r"^(?:(?:deg(?:rees?)?|[°o\ufffd?])[ _.]*)?(c|f|k)(?:elsius|ahrenheit|elvin)?$", r"\1"),
     (r"^(?:°|degrees?)$", "deg"),
-    (r"sq\.? ?(c?m)|(c?m)[\ufffd?]", r"\1\g<2>2"),
+    (r"sq\.? ?(c?m)|(c?m)(?:\?|[^\0-\x7f·⋅]){1,3}$", r"\1\g<2>2"),
     (r"[ _.*·⋅]*((?:[cm]?m|s|h|min))-([12])$", r"/\1\2"),
     (r"(?<=[a-z])1$", ""),
     (r"[ _]per[ _]| */ *|[ _]+", "/"),

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Column", "Table", "read_table", "read_tables", "spans", "table_at"]
 
-_SUMMARIES = {"total", "totals", "sum", "summe", "subtotal", "grandtotal"}
+TOTALS = {"total", "totals", "sum", "summe", "subtotal", "grandtotal"}
 
 
 @dataclass(frozen=True)
@@ -134,12 +134,14 @@ def _main_table(grid: Grid, recognise: Recogniser) -> Table:
     parts = _parts(grid, data, (words > values) & (2 * words > of_values.sum()))
     rows = max(parts, key=lambda part: filled[part[data[part]]].sum())
     start, header = _start(grid, rows, data, filled, recognise)
+    if header.rows:  # The first rows may lack every value, as any others may.
+        start = min([start, *rows[(rows > max(header.rows)) & (words[rows] == 0) & ~valued[rows].any(1)][:1]])
     body = _body(grid, rows[rows >= start], data, filled, header)
     table = table_at(grid, body, 0, header)
     _check_widths(grid, body, header)
     skipped = np.setdiff1d(np.flatnonzero(filled), body, assume_unique=True)
     repeats = {grid.text(row) for row in header.rows}
-    skipped = skipped[(skipped > start) | (typical & data)[skipped]]
+    skipped = skipped[(skipped >= start) | (typical & data)[skipped]]
     if lost := [row for row in skipped if grid.text(row) not in repeats]:
         table.notes.append(f"Left out as no part of the table: {spans(grid.lines[lost])}.")
     return table
@@ -204,7 +206,7 @@ def _body(grid: Grid, rows: Rows, data: Mask, filled: Rows, header: Header) -> R
         worded = grid.kinds[row, first] == TEXT
         label = grid.row(row)[first]
         aside = filled[row] < usual and (label.endswith((":", "=")) or row - rows[end - 2] > 1 or not data[row])
-        if not (worded and (not labelled or aside or key(label) in _SUMMARIES)):
+        if not (worded and (not labelled or aside or key(label) in TOTALS)):
             break
         end -= 1
     return rows[:end]

@@ -15,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
 def read_bytes(path: Path) -> bytes:
@@ -40,7 +41,10 @@ def decode(content: bytes) -> tuple[str, str]:
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError:
-        text, encoding = content.decode("cp1252", "replace"), "windows-1252"
+        if encoding.startswith("utf-8"):  # Two programs may have written the one file, so keep what is sound.
+            text, encoding = content.decode("utf-8", "surrogateescape").translate(_WINDOWS), "windows-1252"
+        else:
+            text = content.decode(encoding, "replace")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n"), encoding
 
 

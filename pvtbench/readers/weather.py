@@ -14,21 +14,21 @@ import pandas as pd
 from pvtbench.errors import InputError
 from pvtbench.readers.cells import Array
 from pvtbench.readers.grid import Rows
+from pvtbench.readers.log_columns import names_of
+from pvtbench.readers.names import is_unit
 from pvtbench.readers.table import Column, Table, read_table
 from pvtbench.readers.text import decode, read_bytes
 
+# A log's names, and those of PVGIS, NSRDB and Open-Meteo.
 ALIASES = {
-    "poa_global": ("poa", "poa_irradiance", "g_poa", "gti", "g_tilt", "g(i)", "irradiance", "solar_irradiance", "g"),
+    "poa_global": (*names_of("poa_global"), "poa_irradiance", "g(i)", "global_tilted_irradiance"),
     "ghi": ("global_horizontal_irradiance", "global_horizontal", "g(h)", "shortwave_radiation"),
     "dni": ("direct_normal_irradiance", "direct_normal", "gb(n)"),
     "dhi": ("diffuse_horizontal_irradiance", "diffuse_horizontal", "gd(h)", "diffuse_radiation"),
-    "temp_air": (
-        *("air_temperature", "ambient_temperature", "air_temp", "ambient_temp", "temp_amb", "temp_ambient", "t_amb"),
-        *("t_air", "ambient", "dry_bulb", "dry_bulb_temperature", "t2m", "temperature_2m", "ta", "temperature", "temp"),
-    ),
-    "wind_speed": ("wind", "wspd", "wind_velocity", "ws", "ws10m", "wind_speed_10m"),
+    "temp_air": (*names_of("temp_air"), "dry_bulb", "t2m", "temperature_2m", "temperature", "temp"),
+    "wind_speed": (*names_of("wind_speed"), "wspd", "ws10m", "wind_speed_10m"),
     "temp_sky": ("sky_temperature", "t_sky"),
-    "temp_in": ("inlet_temperature", "t_in", "t_inlet"),
+    "temp_in": names_of("temp_in"),
     "mass_flow": ("mass_flow_rate", "m_dot"),
 }
 _HOURS = ("hour", "solar_hour", "hours", "hour_of_day", "time", "t")
@@ -77,7 +77,10 @@ def _read_tmy3(text: io.StringIO) -> tuple[pd.DataFrame, dict[str, Any], pd.Date
     from pvlib.iotools import read_tmy3
 
     data, meta = read_tmy3(text)
-    return data, meta, data.index
+    # pvlib's own stamps put the hour that ends 28 February of a leap year a day late.
+    midnights = pd.DatetimeIndex(pd.to_datetime(data["Date (MM/DD/YYYY)"], format="%m/%d/%Y"))
+    hours = data["Time (HH:MM)"].str.split(":").str[0].to_numpy(int)
+    return data, meta, (midnights + pd.to_timedelta(hours, unit="h")).tz_localize(data.index.tz)
 
 
 def _standard(path: Path, text: str, kind: str, header: int, read: Callable[[io.StringIO], Any]) -> WeatherFile:
@@ -136,7 +139,7 @@ def _converted(name: str, column: Column) -> Array:
         units = {"kg/s": (1.0, 0.0), "g/s": (1e-3, 0.0), "kg/min": (1 / 60, 0.0), "kg/h": (1 / 3600, 0.0)}
     else:
         units = {"w/m2": (1.0, 0.0), "kw/m2": (1e3, 0.0)}
-    if column.unit and column.unit not in units:
+    if column.unit not in units and (is_unit(column.unit) or "/" in column.unit):
         raise InputError(f'{column.grid.place}: "{column.name}" is in {column.unit}. Give it in {", ".join(units)}.')
     scale, offset = units.get(column.unit, (1.0, 0.0))
     return column.numbers() * scale + offset

@@ -1,11 +1,8 @@
-"""One curve in many kinds of file, and many curves in one file."""
+"""One curve in many kinds of file."""
 
 import numpy as np
-import openpyxl
 import pytest
-from tracing import CELL, rows, sweep
-
-from pvtbench.readers.curves import read_curves
+from tracing import CELL, rows, spaces, sweep, tabs
 
 M = sweep()
 C = sweep(CELL, start=-0.2, stop=1.05)
@@ -14,23 +11,6 @@ TIME = 1.7 + 0.05 * N
 WOBBLE = np.random.default_rng(0).normal(size=40)
 STAMPS = [f"2024-05-06 10:11:{second:02}" for second in N]
 NOTES = ["Area (cm2)", "Operator", "Temperature (C)", "Jsc (mA/cm2)"], [0.5, "AB", 25, 70.4]
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(text, **options):
-        (tmp_path / "sweep.dat").write_text(text, "utf-8")
-        return read_curves(tmp_path / "sweep.dat", **options)
-
-    return read
-
-
-def tabs(*columns):
-    return rows(*columns, separator="\t")
-
-
-def spaces(*columns):
-    return rows(*columns, separator="  ", spec="16.8e")
 
 
 STATED = {
@@ -47,33 +27,65 @@ STATED = {
     "units in a comment": (C, "# columns: voltage current\n# units: mV mA\n" + spaces(C.v * 1e3, C.i * 1e3)),
     "units as settings": (C, "Current unit: mA\nVoltage unit: mV\nV,I\n" + rows(C.v * 1e3, C.i * 1e3)),
     "units in the cells": (C, "U,I\n" + rows([f"{v:.8f} V" for v in C.v], [f"{i * 1e3:.7f}mA" for i in C.i])),
-    "units that change": (C, "U,I\n" + rows([f"{v * 1e3:.6f} mV" if v < 0.3 else f"{v:.9f} V" for v in C.v], [f"{i} A" for i in C.i])),
+    "units that change": (
+        C,
+        "U,I\n" + rows([f"{v * 1e3:.6f} mV" if v < 0.3 else f"{v:.9f} V" for v in C.v], [f"{i} A" for i in C.i]),
+    ),
     "names in a comment": (M, "# traced 2024-05-06\n# Current (A)   Voltage (V)\n# gain 10\n" + spaces(M.i, M.v)),
     "names in a comment, with commas": (C, "% I(mA), V(V)\n" + spaces(C.i * 1e3, C.v)),
     "a comment for each column": (C, "# Column 1: current (mA)\n# Column 2: voltage (V)\n" + rows(C.i * 1e3, C.v)),
     "names with spaces": (M, "Elapsed time (s) Module voltage (V) Module current (A)\n" + spaces(TIME, M.v, M.i)),
     "ruled": (M, "V (V)   I (A)\n-----   -----\n" + spaces(M.v, M.i) + "=====\nEnd of data, 40 points\n"),
     "markdown": (M, "| V (V) | I (A) |\n|---|---|\n" + rows("", M.v, M.i, "", separator=" | ")),
-    "quoted": (M, '"V (V)","I (A)"\n' + "".join(f'"{v:.9f}","{i:.9f}"\n'.replace(".", ",") for v, i in zip(M.v, M.i, strict=True))),
+    "quoted": (
+        M,
+        '"V (V)","I (A)"\n'
+        + "".join(f'"{v:.9f}","{i:.9f}"\n'.replace(".", ",") for v, i in zip(M.v, M.i, strict=True)),
+    ),
     "fortran": (M, "V(V) I(A)\n" + spaces(M.v, M.i).replace("e", "D")),
     "double spaced": (M, "V (V),I (A)\n" + rows(M.v, M.i).replace("\n", "\n\n")),
     "a blank line within": (M, "V (V),I (A)\n" + rows(M.v[:20], M.i[:20]) + "\n" + rows(M.v[20:], M.i[20:])),
-    "a page break": (M, "V (V),I (A)\n" + rows(M.v[:30], M.i[:30]) + "Page two\nV (V),I (A)\n" + rows(M.v[30:], M.i[30:])),
+    "a page break": (
+        M,
+        "V (V),I (A)\n" + rows(M.v[:30], M.i[:30]) + "Page two\nV (V),I (A)\n" + rows(M.v[30:], M.i[30:]),
+    ),
     "a comment within": (M, "V (V),I (A)\n" + rows(M.v[:1], M.i[:1]) + "# range 2\n" + rows(M.v[1:], M.i[1:])),
-    "other columns": (M, "No,Time,P (W),I (A),T (C),V (V),Status\n" + rows(N, STAMPS, M.v * M.i, M.i, 25 + WOBBLE / 9, M.v, "ok")),
+    "other columns": (
+        M,
+        "No,Time,P (W),I (A),T (C),V (V),Status\n" + rows(N, STAMPS, M.v * M.i, M.i, 25 + WOBBLE / 9, M.v, "ok"),
+    ),
     "a counter called i": (M, "i,V (V),I (A)\n" + rows(N, M.v, M.i)),
     "a counter called sample": (M, "Sample,V (V),I (A)\n" + rows(N, M.v, M.i)),
     "named points": (M, "Point,V (V),I (A)\n" + rows([f"P{n}" for n in N], M.v, M.i)),
-    "a range that changes": (M, "V (V),I (A),Range,Flag\n" + rows(M.v, M.i, np.where(M.i > 1, "10 A", "1 A"), np.where(WOBBLE > 0, "a", "b"))),
-    "a reference cell": (M, "Ref cell current (A),V (V),I (A),Monitor (mV)\n" + rows(0.1 + WOBBLE / 1e4, M.v, M.i, 80 + WOBBLE)),
+    "a range that changes": (
+        M,
+        "V (V),I (A),Range,Flag\n" + rows(M.v, M.i, np.where(M.i > 1, "10 A", "1 A"), np.where(WOBBLE > 0, "a", "b")),
+    ),
+    "a reference cell": (
+        M,
+        "Ref cell current (A),V (V),I (A),Monitor (mV)\n" + rows(0.1 + WOBBLE / 1e4, M.v, M.i, 80 + WOBBLE),
+    ),
     "results in columns": (M, "Voc (V),Isc (A),V (V),I (A),Vmp (V)\n" + rows(38.6, 9.1, M.v, M.i, 31.0)),
     "set and measured voltage": (M, "V set (V),I (A),V meas (V)\n" + rows(M.v + 0.2 * M.i, M.i, M.v)),
     "current and density": (C, "V (V),J (mA/cm2),I (mA)\n" + rows(C.v, C.i * 4e3, C.i * 1e3)),
     "current in two units": (C, "V (V),I (A),I (mA),Abs I (A)\n" + rows(C.v, -C.i, -C.i * 1e3, abs(C.i))),
-    "a potentiostat": (C, "Nb header lines : 3\n\nmode\ttime/s\tcontrol/V\tEwe/V\t<I>/mA\tcycle number\n" + tabs(2, TIME, C.v + 1e-3, C.v, -C.i * 1e3, 1)),
-    "long header": (M, "Model,X-400\nPoints,40\nStart,0,V\nStop,40,V\nNPLC,1,0.02\n1,2,3\n\nV (V),I (A)\n" + rows(M.v, M.i)),
-    "header separated otherwise": (M, "".join(f"Setting {n}:\t{n}.5\n" for n in range(150)) + "V (V),I (A)\n" + rows(M.v, M.i)),
-    "summary above": (M, "Name,Voltage (V),Current (A)\nOC,38.6,0\nSC,0,9.1\nMPP,31,8.5\n\nV (V),I (A)\n" + rows(M.v, M.i)),
+    "a potentiostat": (
+        C,
+        "Nb header lines : 3\n\nmode\ttime/s\tcontrol/V\tEwe/V\t<I>/mA\tcycle number\n"
+        + tabs(2, TIME, C.v + 1e-3, C.v, -C.i * 1e3, 1),
+    ),
+    "long header": (
+        M,
+        "Model,X-400\nPoints,40\nStart,0,V\nStop,40,V\nNPLC,1,0.02\n1,2,3\n\nV (V),I (A)\n" + rows(M.v, M.i),
+    ),
+    "header separated otherwise": (
+        M,
+        "".join(f"Setting {n}:\t{n}.5\n" for n in range(150)) + "V (V),I (A)\n" + rows(M.v, M.i),
+    ),
+    "summary above": (
+        M,
+        "Name,Voltage (V),Current (A)\nOC,38.6,0\nSC,0,9.1\nMPP,31,8.5\n\nV (V),I (A)\n" + rows(M.v, M.i),
+    ),
     "summary below": (M, "V (V),I (A)\n" + rows(M.v, M.i) + "Isc,Voc\n9.1,38.6\nPmax,260\n"),
     "area in mm2": (C, "# Cell area = 50 mm2\nV (V),J (mA/cm^2)\n" + rows(C.v, -C.i * 2e3)),
     "area in m2": (M, "Module area [m²];1,6\nU [V];J [A/m²]\n" + rows(M.v, M.i / 1.6, separator=";").replace(".", ",")),
@@ -94,8 +106,11 @@ STATED = {
     "there and back alike": (M, "V (V),I (A)\n" + rows(M.v, M.i) + rows(M.v[::-1], M.i[::-1])),
     "Voc read first": (M, "V (V),I (A)\n" + rows(np.roll(M.v, 1), np.roll(M.i, 1))),
     "outwards from zero": (C, "V (V),I (A)\n" + rows(C.v[7:], C.i[7:]) + rows(C.v[6::-1], C.i[6::-1])),
-    "along two rows": (C, "Area (cm2),0.5\nVoltage (V)," + ",".join(map(str, C.v)) + "\nJ (mA/cm2)," + ",".join(map(str, C.i * 2e3))),
-}  # fmt: skip
+    "along two rows": (
+        C,
+        "Area (cm2),0.5\nVoltage (V)," + ",".join(map(str, C.v)) + "\nJ (mA/cm2)," + ",".join(map(str, C.i * 2e3)),
+    ),
+}
 
 UNNAMED = {
     "two columns": rows(M.v, M.i),
@@ -132,113 +147,3 @@ def test_unnamed_columns_are_told_by_shape_and_the_guess_is_said(read, kind):
     assert M.is_read_as(curve)
     assert "--voltage-column" in curve.warnings[0]
     assert "--current-unit" in curve.warnings[-1]
-
-
-SUNS = (1000, 600, 200)
-THREE = [sweep(sun=sun / 1000, points=points) for sun, points in zip(SUNS, (30, 40, 20), strict=True)]
-SHARED = [sweep(sun=sun / 1000, stop=1.02 * M.v[-1] / sweep(sun=sun / 1000).v[-1]) for sun in SUNS]
-PAIRS = [column for one in THREE for column in (one.v, one.i)]
-
-
-def stacked(block):
-    return "".join(block(n, sun, one) for n, (sun, one) in enumerate(zip(SUNS, THREE, strict=True), 1))
-
-
-def mixed(header, block):
-    """A long table sorted by voltage."""
-    lines = stacked(block).splitlines(True)
-    return header + "".join(sorted(lines, key=lambda line: float(line.split(",")[-2])))
-
-
-def on_one_row(n, sun, one):
-    return ",".join(map(str, [sun, *one.v, *[""] * (40 - len(one.v)), *one.i])) + "\n"
-
-
-MANY = {
-    "pairs": (THREE, None, None, "V1,I1,V2,I2,V3,I3\n" + rows(*PAIRS)),
-    "pairs, current first": (THREE, None, None, "I,V,I,V,I,V\n" + rows(*(c for one in THREE for c in (one.i, one.v)))),
-    "pairs, unnamed": (THREE, None, None, rows(*PAIRS)),
-    "pairs, lettered": (THREE, None, "A B C", "V A,I A,V B,I B,V C,I C\n" + rows(*PAIRS)),
-    "pairs under titles": (THREE, SUNS, None, "1000 W/m2,,600 W/m2,,200 W/m2,\nV,I,V,I,V,I\n" + rows(*PAIRS)),
-    "voltages, then currents": (THREE, None, "a b c", "V_a,V_b,V_c,I_a,I_b,I_c\n" + rows(*PAIRS[::2], *PAIRS[1::2])),
-    "one voltage": (SHARED, None, "x y z", "V,x,y,z\n" + rows(SHARED[0].v, *(one.i for one in SHARED))),
-    "one voltage, lettered": (SHARED, None, None, "V,Cell A,Cell B,Cell C\n" + rows(SHARED[0].v, *(one.i for one in SHARED))),
-    "one voltage, unnamed": (SHARED, None, None, rows(SHARED[0].v, *(one.i for one in SHARED))),
-    "one voltage, numbers as names": (SHARED, None, "1000 600 200", "Voltage,1000,600,200\n" + rows(SHARED[0].v, *(one.i for one in SHARED))),
-    "one voltage, conditions as names": (SHARED, SUNS, None, "V,1000 W/m2,600 W/m2,200 W/m2\n" + rows(SHARED[0].v, *(one.i for one in SHARED))),
-    "one voltage, conditions in names": (SHARED, SUNS, None, "V,I (A) 1 sun,I (A) 0.6 sun,I (A) 0.2 sun\n" + rows(SHARED[0].v, *(one.i for one in SHARED))),
-    "blocks": (THREE, SUNS, None, stacked(lambda n, sun, one: f"Curve {n}\nIrradiance (W/m2),{sun}\nV,I\n" + rows(one.v, one.i))),
-    "blocks under comments": (THREE, SUNS, None, "# V I\n" + stacked(lambda n, sun, one: f"# G = {sun} W/m2\n" + spaces(one.v, one.i))),
-    "blocks under settings": (THREE, SUNS, None, "V,I,P,R\n" + stacked(lambda n, sun, one: f"G,{sun},T,25\n" + rows(one.v, one.i, one.v * one.i, 1))),
-    "blocks with summaries": (THREE, SUNS, None, stacked(lambda n, sun, one: f"Id,Irr (W/m2),Pmax\n{n},{sun},9\nV,I\n" + rows(one.v, one.i))),
-    "blocks over their conditions": (THREE, SUNS, None, stacked(lambda n, sun, one: "V,I\n" + rows(one.v, one.i) + f"Irradiance: {sun} W/m2\n")),
-    "blocks with blank lines": (THREE, None, "1 2 3", stacked(lambda n, sun, one: spaces(one.v, one.i) + "\n")),
-    "blocks with nothing between": (THREE, None, "1 2 3", "V,I\n" + stacked(lambda n, sun, one: rows(one.v, one.i))),
-    "long": (THREE, SUNS, "c1 c2 c3", "id,G (W/m2),V,I\n" + stacked(lambda n, sun, one: rows(f"c{n}", sun, one.v, one.i))),
-    "long, named once": (THREE, SUNS, "c1 c2 c3", "id,G,V,I\n" + stacked(lambda n, sun, one: rows([f"c{n}"], [sun], one.v, one.i))),
-    "long, with a point counter": (THREE, None, "1 2 3", "scan,sample,V,I\n" + stacked(lambda n, sun, one: rows(n, N[: len(one.v)], one.v, one.i))),
-    "long, by conditions alone": (THREE, SUNS, None, "poa_global,temp_cell,v,i\n" + stacked(lambda n, sun, one: rows(sun, 25, one.v, one.i))),
-    "long, drifting": (THREE, SUNS, None, "G,V,I\n" + stacked(lambda n, sun, one: rows(sun + np.linspace(-3, 3, len(one.v)), one.v, one.i))),
-    "long, mixed": (THREE, None, "1 2 3", mixed("curve,V,I\n", lambda n, sun, one: rows(n, one.v, one.i))),
-    "long, mixed, by conditions": (THREE, SUNS, None, mixed("G,V,I\n", lambda n, sun, one: rows(sun, one.v, one.i))),
-    "long, mixed, by any name": (THREE, None, "k1 k2 k3", mixed("what,V,I\n", lambda n, sun, one: rows(f"k{n}", one.v, one.i))),
-    "a row each": (THREE, SUNS, None, ",".join(["G", *(f"{q}{n}" for q in "VI" for n in N)]) + "\n" + stacked(on_one_row)),
-}  # fmt: skip
-
-
-@pytest.mark.parametrize("kind", MANY)
-def test_many_curves_come_apart_with_their_names_and_conditions(read, kind):
-    expected, suns, names, text = MANY[kind]
-    curves = read(text, current_unit="A")
-    assert len(curves) == len({curve.name for curve in curves}) == 3
-    assert all(one.is_read_as(curve) for one, curve in zip(expected, curves, strict=True))
-    assert [curve.poa_global for curve in curves] == pytest.approx(suns or [None] * 3)
-    assert names is None or [curve.name for curve in curves] == names.split()
-
-
-def test_a_hysteresis_loop_is_two_curves(read):
-    back = sweep(CELL, sun=1.03)[::-1]
-    forward, reverse = read("V (V),I (A)\n" + rows(C.v[:-1], -C.i[:-1]) + rows(back.v[1:], -back.i[1:]))
-    assert (forward.name, reverse.name) == ("forward", "reverse")
-    assert C[:-1].is_read_as(forward)
-    assert back[1:].is_read_as(reverse)
-
-
-def test_each_stacked_block_has_its_own_units_and_area(read):
-    first, second = read(
-        "Sample: a\nArea: 0.5 cm2\nV (V),J (mA/cm2)\n" + rows(C.v, C.i * 2e3)
-        + "Sample: b\nArea: 2 cm2\nJ (A/cm2),V (mV)\n" + rows(C.i / 2, C.v * 1e3)
-    )  # fmt: skip
-    assert C.is_read_as(first)
-    assert C.is_read_as(second)
-    assert (first.name, second.name) == ("Sample: a", "Sample: b")
-
-
-def test_curves_side_by_side_take_their_own_areas(read):
-    curves = read("area [cm2]:\t0.5\t2\nV\ta\tb\nV\tmA/cm2\tmA/cm2\n" + tabs(C.v, C.i * 2e3, C.i * 500))
-    assert [C.is_read_as(curve) for curve in curves] == [True, True]
-
-
-def test_a_current_in_proportion_to_another_is_a_curve_of_its_own(read):
-    full, half = read("V (V),I1 (A),I2 (A)\n" + rows(M.v, M.i, M.i / 2))
-    assert half.p_mp == pytest.approx(full.p_mp / 2)
-
-
-def test_a_workbook_gives_the_curves_of_every_sheet_or_of_one(tmp_path):
-    book = openpyxl.Workbook()
-    book.active.append(["Measured by", "AB"])
-    for sun, one in zip(SUNS, THREE, strict=True):
-        sheet = book.create_sheet(f"{sun} Wm-2")
-        for row in [
-            ["Flash test"],
-            [],
-            [None, "U (V)", "I (A)"],
-            *([None, *point] for point in zip(one.v, one.i, strict=True)),
-        ]:
-            sheet.append(row)
-    book.save(tmp_path / "flash.xlsx")
-    curves = read_curves(tmp_path / "flash.xlsx")
-    assert [(curve.name, curve.poa_global) for curve in curves] == [(f"{sun} Wm-2", sun) for sun in SUNS]
-    assert all(one.is_read_as(curve) for one, curve in zip(THREE, curves, strict=True))
-    [curve] = read_curves(tmp_path / "flash.xlsx", sheet="600 wm-2")
-    assert THREE[1].is_read_as(curve)

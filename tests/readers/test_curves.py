@@ -19,17 +19,6 @@ HEADER = "V (V),I (A)\n"
 STANDARD = tomllib.loads((Path(__file__).parents[2] / "problems" / "standard_curves.toml").read_text("utf-8"))
 
 
-@pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    file = tmp_path_factory.mktemp("curves") / "sweep.txt"
-
-    def read(text, **options):
-        file.write_text(text, "utf-8")
-        return read_curves(file, **options)
-
-    return read
-
-
 @pytest.mark.parametrize(
     ("name", "unit", "count", "curve", "listed"),
     [
@@ -286,7 +275,7 @@ def test_the_header_gives_the_conditions(read, header, expected):
         ("", {}, "the file is empty"),
         ("Dear all,\nno data today.\n", {}, "no I-V curve in it: it has no numbers"),
         (rows(M.v), {}, "no row with two numbers"),
-        ("1,2\n3,4\n", {}, "too few points: 2 rows"),
+        ("1,2\n3,4\n", {}, "too few points: .* there are 2"),
         ("year,price\n" + rows(np.arange(1990, 2030), np.sin(np.arange(40))), {}, '"year", "price".*--voltage-column'),
         (rows(*np.random.default_rng(3).random((3, 50))), {}, "no I-V curve"),
         (rows(np.arange(40), np.arange(40) * 2.5), {}, "no I-V curve"),

@@ -4,8 +4,9 @@ from collector_logs import AREA, CP, saved, simulated
 
 from pvtbench.errors import InputError
 from pvtbench.fitting.iso9806 import OPTIONAL, REQUIRED
+from pvtbench.physics.fluids import AIR_HEAT_CAPACITY, air_properties, liquid
 from pvtbench.readers.log import read_log
-from pvtbench.readers.measurements import Layout, Setup
+from pvtbench.readers.measurements import FLUIDS, Layout, Setup
 
 
 @pytest.fixture
@@ -55,13 +56,24 @@ def test_the_outlet_temperature_will_do_for_the_heat(read, day):
     np.testing.assert_allclose(air.measured["heat"], day["heat"] * 1005 / CP)
 
 
+def test_the_fluids_are_those_of_the_simulator():
+    water, glycol = liquid(), liquid(0.4)
+    assert FLUIDS["water"] + FLUIDS["glycol"] == (
+        water.heat_capacity,
+        water.density,
+        glycol.heat_capacity,
+        glycol.density,
+    )
+    assert FLUIDS["air"] == pytest.approx((AIR_HEAT_CAPACITY, air_properties(30.0)[0]), rel=1e-3)
+
+
 def test_every_row_left_out_is_counted_under_one_reason(read, day):
     frame = day.assign(valid="yes", temp_air=day["temp_air"].astype(object))
     frame.loc[0:2, "valid"] = "no"
     frame.loc[2:4, "poa_global"] = -1.0
     frame.loc[10, "mass_flow"] = 0.0
     frame.loc[[20, 21, 22], "temp_air"] = [np.nan, -9999, "ERR"]
-    frame.loc[30, ["heat", "temp_out", "electricity"]] = np.nan
+    frame.loc[30, ["heat", "temp_out"]] = np.nan
     frame.loc[41, "time"] = frame.loc[40, "time"]
     log = read(frame)
     assert list(log.left_out.values()) == [3, 1, 2, 1, 3, 1]
@@ -80,6 +92,15 @@ def test_the_solar_hour_goes_before_the_clock(read, day):
     clock = np.linspace(8, 16, 97)
     np.testing.assert_allclose(read(day, ["hour"]).conditions.columns["hour"], clock)
     np.testing.assert_allclose(read(day.assign(solar_hour=clock - 2), ["hour"]).conditions.columns["hour"], clock - 2)
+
+
+@pytest.mark.parametrize("header", ["time", "Time (min)"])
+def test_without_dates_a_new_day_starts_where_the_time_goes_back(read, header):
+    frame = simulated(2)
+    time = frame.pop("time")
+    frame[header] = time.dt.strftime("%H:%M") if header == "time" else 60 * time.dt.hour + time.dt.minute
+    found = read(frame).conditions.time
+    np.testing.assert_array_equal(found - np.datetime64("2000-01-01"), time - np.datetime64("2024-06-17"))
 
 
 def test_ambiguous_dates_are_read_as_told(read, day):

@@ -1,19 +1,57 @@
-"""The voltage and current among columns whose names do not tell."""
+"""Which columns are the voltages and currents: by name, or where names do not tell, by shape."""
 
 import itertools
 from dataclasses import replace
 
 import numpy as np
 
-from pvtbench.errors import InputError
-from pvtbench.readers.cells import Array
-from pvtbench.readers.iv_columns import BOTH_FLAGS, Pair, Series, pair_up
-from pvtbench.readers.iv_shape import Shape, shape_of
+from pvtbench.readers.cells import NUMBER, Array
+from pvtbench.readers.iv_columns import BOTH_FLAGS, Pair, Series, merge_twins, pair_up, proportional
+from pvtbench.readers.iv_shape import MIN_POINTS, Shape, shape_of
 
 _MOST = 12  # columns to try in every combination
 
 
-def guess_pairs(unknown: list[Series], volts: list[Series], amps: list[Series]) -> list[Pair]:
+def find_pairs(series: list[Series], voltage: str | None, current: str | None) -> list[Pair]:
+    """The curves' columns: those asked for, those so named, or else those so shaped."""
+    numeric = [one for one in series if one.column.is_numeric or (one.column.kinds == NUMBER).sum() >= MIN_POINTS]
+    volts, amps = _asked(series, voltage), _asked(series, current)
+    if (voltage and not volts) or (current and not amps):
+        return []
+    if volts and volts == amps:
+        raise volts[0].error(f"{BOTH_FLAGS} both name {volts[0]}. Name two columns.")
+    free = [one for one in numeric if one not in volts + amps]
+    volts = volts or _named(free, "voltage")
+    amps = amps or _named(free, "current", "density")
+    unknown = [one for one in free if one.meaning.role in ("unknown", "identity") and one.varies]
+    if volts and amps:
+        pairs = merge_twins(pair_up(volts, amps))
+        missed = [] if current else [one for one in unknown[:_MOST] if _is_another_current(one, pairs)]
+        said = [f"{one} has the shape of a current too, and was not read. --current-column reads it." for one in missed]
+        return [replace(pair, warnings=pair.warnings + said) for pair in pairs]
+    return _guess(unknown, volts, amps)
+
+
+def _is_another_current(series: Series, pairs: list[Pair]) -> bool:
+    shape = shape_of(pairs[0].voltage.values, series.values)
+    copied = any(proportional(series, pair.current) for pair in pairs)
+    return shape is not None and shape.is_lit_curve and _is_clear(shape) and not copied
+
+
+def _asked(series: list[Series], wanted: str | None) -> list[Series]:
+    found = [one for one in series if wanted and one.column.answers_to(wanted)]
+    numbered = [one for one in found if str(one.position + 1) == wanted]
+    return [one for one in found if one.column.name == wanted] or numbered or found
+
+
+def _named(series: list[Series], *roles: str) -> list[Series]:
+    named = [one for one in series if one.meaning.role in roles]
+    # A constant is a setting, and a column "i" that counts the rows is no current.
+    swept = [one for one in named if one.varies]
+    return [one for one in swept if one.column.name != "i" or not one.is_counter] or swept or named
+
+
+def _guess(unknown: list[Series], volts: list[Series], amps: list[Series]) -> list[Pair]:
     """`volts` or `amps` may be known already."""
     if volts:
         found = [one for one in unknown if any(shape_of(volt.values, one.values) for volt in _nearest(volts, one))]
@@ -39,7 +77,7 @@ def _search(columns: list[Series], amps: list[Series]) -> list[Pair]:
     if amps:
         return _with_voltage(amps, [one for one in columns if shape_of(one.values, amps[0].values)], columns)
     if len(columns) == 2:
-        return _of_two(*columns)
+        return _of_two(columns[0], columns[1])
     if len(columns) > 2:
         for volts, rest in ((columns[0], columns[1:]), (columns[-1], columns[:-1])):
             if all(_is_clear(shape_of(volts.values, one.values)) for one in rest):
@@ -62,7 +100,7 @@ def _of_two(first: Series, second: Series, doubts: bool = True) -> list[Pair]:
     fitting = [one for one, shape in shapes.items() if shape and (shape.dark or shape.is_lit_curve)]
     fitting = [one for one in fitting if not (shape := shapes[one]) or not shape.is_swapped]
     if len(fitting) == 2 and not (fitting := _likelier(first, second, shapes[first], shapes[second])) and doubts:
-        raise InputError(f"either of {first} and {second} could be the voltage. Give {BOTH_FLAGS}.")
+        raise first.error(f"either of {first} and {second} could be the voltage. Give {BOTH_FLAGS}.")
     return [Pair(volts, second if volts is first else first) for volts in fitting]
 
 
@@ -104,7 +142,7 @@ def _with_voltage(amps: list[Series], volts: list[Series], columns: list[Series]
     if len(volts) == 2 and volts[1].position < amps[0].position and _may_be_time(volts[0].finite):
         volts = volts[1:]  # Time, voltage, current is a usual order, and voltage, time, current is not.
     if len(volts) > 1:
-        raise InputError(f"{' and '.join(map(str, volts))} could each be the voltage. Give {BOTH_FLAGS}.")
+        raise volts[0].error(f"{' and '.join(map(str, volts))} could each be the voltage. Give {BOTH_FLAGS}.")
     return [Pair(one, current) for one in volts for current in amps]
 
 
