@@ -29,6 +29,7 @@ def command(
     current_column: Annotated[str | None, typer.Option(metavar="COLUMN", help="Its name, or number from 1.")] = None,
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet. [default: all]")] = None,
     curve: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this curve. May repeat.")] = None,
+    trim: Annotated[bool, typer.Option("--trim", help="Leave out points beyond short and open circuit.")] = False,
     joint: Annotated[bool, typer.Option("--joint", help="Fit one model to all the curves.")] = False,
     method: Annotated[
         Literal["least-squares", "analytical"], typer.Option(help="analytical is the traditional baseline.")
@@ -60,6 +61,7 @@ def command(
         None if temperature is None else celsius("--temperature", temperature),
         alpha_sc,
         beta_voc,
+        trim,
     )
     reading = {"current_unit": current_unit, "voltage_unit": voltage_unit, "area": area, "sheet": sheet}
     reading |= {"voltage_column": voltage_column, "current_column": current_column}

@@ -34,6 +34,7 @@ class Settings:
     temp_cell: float | None = None
     alpha_sc: str | None = None
     beta_voc: str | None = None
+    trim: bool = False
 
 
 @dataclass(frozen=True)
@@ -72,8 +73,13 @@ def fit_one(file: str, curve: Curve, settings: Settings) -> Fitted:
     curve = _as_told(curve, settings)
     if curve.error:
         return Fitted(file, curve)
+    curve = _trimmed(curve) if settings.trim else curve
     try:
         fit, notes = _by_method(curve, settings)
+        if any(MISFIT_WARNING in warning for warning in fit.warnings) and _trimmed(curve) is not curve:
+            notes.append(
+                "The sweep runs past short or open circuit, where other effects set in. --trim leaves that out."
+            )
         module = Module(fit.parameters, curve.poa_global, curve.temp_cell, None, None, curve.cells, settings.method)
         return Fitted(file, curve, fit, _with_coefficients(module, settings, fit.warnings), notes)
     except InputError as error:
@@ -89,6 +95,16 @@ def _as_told(curve: Curve, settings: Settings) -> Curve:
             said = [f"The file says {read:g}, but {flag} says {told:g}, which was used."] if differs else []
             curve = replace(curve, **{name: told}, warnings=curve.warnings + said)
     return curve
+
+
+def _trimmed(curve: Curve) -> Curve:
+    """The points that give power, and the nearest one beyond each end."""
+    gives = np.flatnonzero((curve.voltage > 0) & (curve.current > 0))
+    kept = slice(max(gives[0] - 1, 0), gives[-1] + 2) if gives.size else slice(None)
+    if not (lost := len(curve.voltage) - len(curve.voltage[kept])):
+        return curve
+    note = f"--trim left out {lost} of {len(curve.voltage)} points, beyond short or open circuit."
+    return replace(curve, voltage=curve.voltage[kept], current=curve.current[kept], notes=[*curve.notes, note])
 
 
 def _by_method(curve: Curve, settings: Settings) -> tuple[CurveFit, list[str]]:

@@ -85,4 +85,4 @@ def load_collector(kind: str, body: dict[str, Any]) -> Collector:
     try:
         return validate(Collector, {**body, "kind": kind})
     except InputError as error:
-        raise InputError(f"the model is damaged: {error} Run `pvtbench learn` again.") from None
+        raise InputError(f"the saved model is damaged: {error} Run `pvtbench learn` again.") from None

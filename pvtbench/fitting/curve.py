@@ -136,11 +136,12 @@ def _why_no_curve(voltage: Array, current: Array) -> str:
     peak = np.abs(current).max()
     if peak == 0.0:
         return _DARK
-    third = max(len(current) // 3, 1)
     current = current / peak
     noise = float(np.median(np.abs(np.diff(current, 2)))) / 1.65
-    at_zero = float(np.median(current[np.argsort(np.abs(voltage))[:third]]))
-    if abs(at_zero) <= max(3.0 * noise, 1e-3):
+    distances = np.unique(np.abs(voltage))
+    near = np.abs(voltage) <= distances[max(len(distances) // 5, 1)]
+    at_zero = np.polyfit(voltage[near] / distances[-1], current[near], 1)[1]
+    if abs(at_zero) <= max(3.0 * noise, 0.005):
         return _DARK
     if np.ptp(current) <= 8.0 * noise + 1e-12:
         return "the curve is flat: its current changes by no more than its noise. Sweep on, to open circuit."

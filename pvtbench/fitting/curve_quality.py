@@ -108,8 +108,8 @@ def misfit(count: int, squares: float, products: float, largest: float, voltage:
     if related and products > count * MISFIT**2:
         return [
             f"{MISFIT_WARNING}: the errors follow a pattern, and reach {abs(largest):.1%} of the "
-            f"photocurrent at {voltage:.4g} V. Shading steps, mismatched cells, hysteresis or changing light do this. "
-            "The parameters and their intervals are not physical."
+            f"photocurrent at {voltage:.4g} V. Shading steps, mismatched cells, hysteresis, heating or changing light "
+            "do this. The parameters may not be physical, and their intervals are too narrow."
         ]
     if count >= 15 and abs(largest) > 5.0 * MISFIT and largest * largest > 0.7 * squares:
         return [

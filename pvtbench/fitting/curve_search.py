@@ -19,7 +19,7 @@ from pvtbench.fitting.parameters import LARGEST_EXPONENT, NO_SHUNT, Array
 from pvtbench.physics.diode import solve_current
 
 SOURCE, LEAK, KNEE, RS, A, ERROR = range(6)
-LOWER = (0.0, 1.0 / NO_SHUNT, -math.inf, 0.0, 1.0 / 300.0)
+LEAST_LEAK = 1.0 / NO_SHUNT
 UPPER = (math.inf, math.inf, math.inf, math.inf, 10.0)
 # A table is a flat array of blocks. Each holds WIDTH points of the five derivatives, the error, and these:
 VOLTAGE, CURRENT, REAL = range(6, 9)
@@ -43,6 +43,12 @@ def circuit(x: Array) -> tuple[float, float, float, float, float]:
     return x[SOURCE] / g - i0, i0, x[RS], g / x[LEAK], x[A]
 
 
+@inline
+def _reach(x: Array) -> float:
+    """a times the largest exponent that pvlib meets, in I0 or on its way to the current."""
+    return max(x[KNEE], (1.0 - x[LEAK] * x[RS]) * max(x[KNEE], 1.0) + x[RS] * x[SOURCE])
+
+
 @kernel
 def _products(table: Array, gram: Array, first: int) -> None:
     """The inner products of the columns from `first` to ERROR."""
@@ -58,7 +64,7 @@ def _products(table: Array, gram: Array, first: int) -> None:
 def linearise(table: Array, x: Array, gram: Array) -> float:
     """Fill in the errors at x, their derivatives and the products of these. Returns the sum of squares."""
     iph, i0, rs, rsh, a = circuit(x)
-    if not (iph > 0.0 and rsh > 0.0 and x[KNEE] + rs * iph < LARGEST_EXPONENT * a):
+    if not (iph > 0.0 and rsh > 0.0 and _reach(x) < LARGEST_EXPONENT * a):
         return math.inf
     for block in range(0, len(table), BLOCK):
         voltage, real = load(table, block + VOLTAGE * WIDTH), load(table, block + REAL * WIDTH)
@@ -118,7 +124,7 @@ def _linear_start(table: Array, rs: float, a: float, x: Array, gram: Array) -> N
             gram[j, k] -= gram[one, j] * gram[one, k] / count
     vv, vd, dd = gram[volts, volts], gram[volts, diode], gram[diode, diode]
     vi, di = gram[volts, ERROR], gram[diode, ERROR]
-    leak = min(max((vd * di - dd * vi) / (vv * dd - vd * vd), LOWER[LEAK]), 0.9 / rs)
+    leak = min(max((vd * di - dd * vi) / (vv * dd - vd * vd), LEAST_LEAK), 0.9 / rs)
     size = max(-(di + leak * vd) / dd, 1e-4 / math.sqrt(dd))
     x[SOURCE] = (gram[one, ERROR] + leak * gram[one, volts] + size * gram[one, diode]) / count
     x[LEAK], x[KNEE], x[RS], x[A] = leak, 1.0 - a * math.log(size), rs, a
@@ -127,24 +133,26 @@ def _linear_start(table: Array, rs: float, a: float, x: Array, gram: Array) -> N
 @kernel
 def _bounded_step(x: Array, gram: Array, damping: float, trial: Array, system: Array) -> float:
     """Put the next point in `trial`, and return the fall in the sum of squares that the linear model expects."""
-    held = trial
+    # A stepped curve draws a towards 0. Its bound moves with the point, just short of what `linearise` refuses.
+    sharpest = _reach(x) / (0.95 * LARGEST_EXPONENT)
+    lower, held = (0.0, LEAST_LEAK, -math.inf, 0.0, x[A] if x[A] < 1.01 * sharpest else sharpest), trial
     for j in range(5):
-        pressed = x[j] <= LOWER[j] if gram[j, ERROR] < 0.0 else x[j] >= UPPER[j]
+        pressed = x[j] <= lower[j] if gram[j, ERROR] < 0.0 else x[j] >= UPPER[j]
         held[j] = 0.0 if pressed else math.nan
     for _ in range(6):
         solve(gram, damping, held, system)
         first, share = -1, 1.0
         for j in range(5):
-            room = (LOWER[j] if system[j, ERROR] < 0.0 else UPPER[j]) - x[j]
+            room = (lower[j] if system[j, ERROR] < 0.0 else UPPER[j]) - x[j]
             if held[j] != held[j] and abs(room) < share * abs(system[j, ERROR]):
                 first, share = j, room / system[j, ERROR]
         if first < 0:
             break
-        held[first] = (LOWER[first] if system[first, ERROR] < 0.0 else UPPER[first]) - x[first]
+        held[first] = (lower[first] if system[first, ERROR] < 0.0 else UPPER[first]) - x[first]
     fall = 0.0
     for j in range(5):
         step = system[j, ERROR]
-        trial[j] = LOWER[j] if step <= LOWER[j] - x[j] else min(x[j] + step, UPPER[j])
+        trial[j] = lower[j] if step <= lower[j] - x[j] else min(x[j] + step, UPPER[j])
         fall += 2.0 * step * gram[j, ERROR]
         for k in range(5):
             fall -= step * gram[j, k] * system[k, ERROR]

@@ -8,12 +8,14 @@ import math
 
 from pvtbench.compiled.kernel import kernel
 from pvtbench.fitting.module import BETA_STEP
-from pvtbench.fitting.parameters import LARGEST_EXPONENT, NO_SHUNT
+from pvtbench.fitting.parameters import LARGEST_EXPONENT
 from pvtbench.physics.points import open_circuit_voltage
 from pvtbench.physics.translation import POA_REF, TEMP_REF, desoto
 
 Five = tuple[float, float, float, float, float]
 BETA_VOC, IDEALITY, SLOPE = range(3)
+# The family's end. With less conductance, pvlib's Voc would miss the datasheet's by rounding.
+LEAST_SHUNT = 1e-7
 
 
 @kernel
@@ -40,7 +42,7 @@ def member(i_mp: float, v_mp: float, a: float) -> Five:
         else:
             high = middle
     i0 = diode * math.exp(-1.0 / a)
-    return diode - i0 + shunt, i0, low, 1.0 / shunt if physical and shunt * NO_SHUNT >= 1.0 else math.nan, a
+    return diode - i0 + shunt, i0, low, 1.0 / shunt if physical and shunt >= LEAST_SHUNT else math.nan, a
 
 
 @kernel

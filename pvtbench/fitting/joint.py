@@ -1,9 +1,9 @@
 """One De Soto model fitted to curves at several irradiances and temperatures.
 
 Here the errors of the sensors outweigh those of the tracer. A wrong temperature shifts a curve sideways, which
-plain least squares would take for a large error of the current near open circuit. So each curve adds two terms of
-equal weight: its mean squared distance from the model, on axes scaled by its Isc and Voc, and the squared
-relative error of its maximum power.
+plain least squares would take for a large error of the current near open circuit. So each curve adds two terms:
+its mean squared distance from the model, on axes scaled by its Isc and Voc, and a pseudo-Huber loss of the relative
+error of its maximum power, so that a few curves with a wrong temperature do not pull the rest.
 """
 
 import math
@@ -21,6 +21,9 @@ from pvtbench.physics.points import maximum_power_point
 from pvtbench.physics.translation import BAND_GAP, POA_REF, TEMP_REF, desoto
 from pvtbench.readers.curve import Curve
 
+# Power is what users predict. On outdoor curves a larger weight gains little there, and spoils Voc.
+POWER_WEIGHT = 6.0
+POWER_KNEE = 0.002  # Larger errors count by their size, not its square.
 # The span of temperatures [K] from which the band gap, and the weaker effect of alpha_sc, stand out from noise.
 SPAN_FOR_BAND_GAP, SPAN_FOR_ALPHA = 5.0, 15.0
 
@@ -53,7 +56,8 @@ class _Target:
     def errors(self, reference: tuple[float, ...]) -> Array:
         five = desoto(self.conditions[0], float(self.conditions[1]), *reference)
         power = maximum_power_point(*five)[2] / self.p_mp - 1 if self.has_peak else 0.0
-        return np.append((currents(self.voltage, *five) - self.current) * self.weights, power)
+        power *= math.sqrt(2 / (1 + math.hypot(1, power / POWER_KNEE)))
+        return np.append((currents(self.voltage, *five) - self.current) * self.weights, POWER_WEIGHT * power)
 
 
 def fit_jointly(

@@ -12,12 +12,13 @@ from pvtbench.fitting.joint import JointFit
 from pvtbench.fitting.parameters import Array
 from pvtbench.output import Output
 from pvtbench.report.fit_module import add_model
-from pvtbench.report.fit_tables import digest, joint_table, parameter_table, power_errors, summary_table
+from pvtbench.report.fit_tables import MOST_ROWS, digest, joint_table, parameter_table, power_errors, summary_table
 from pvtbench.report.page import Page
 
 MOST_SHOWN = 6  # curves with a figure of their own
 WORST_SHOWN = 3  # of more than that
 MOST_OVERLAID = 100
+TAIL_SHOWN = 0.5  # of the photocurrent, below 0
 INTERVALS = (
     "Intervals come from the model linearised at the optimum. They take the errors of the current as independent and "
     "of one size, and leave out those of calibration."
@@ -25,8 +26,10 @@ INTERVALS = (
 
 
 def write_fit_report(entries: Sequence[Fitted], joint: JointFit | None, method: str, output: Output) -> Path:
-    good = [entry for entry in entries if entry.fit]
     files = list(dict.fromkeys(Path(entry.file).name for entry in entries))
+    if len(files) == len({entry.file for entry in entries}):  # A report travels, so it names no folder needlessly.
+        entries = [replace(entry, file=Path(entry.file).name) for entry in entries]
+    good = [entry for entry in entries if entry.fit]
     page = Page(f"Single-diode fit of {files[0] if len(files) == 1 else f'{len(files)} files'}", output)
     page.paragraph(f"Fitted {len(good)} of {len(entries)} curve{'s' * (len(entries) > 1)}. Method: {method}.")
     for entry in entries:
@@ -37,10 +40,11 @@ def write_fit_report(entries: Sequence[Fitted], joint: JointFit | None, method: 
     if joint:
         _add_joint(page, good, joint)
     page.heading("Curves")
-    page.table(summary_table(entries))
+    page.table(summary_table(entries), folded=len(entries) > MOST_ROWS)
     if len(good) > 1:
         overlaid = good[:: -(-len(good) // MOST_OVERLAID)]
-        page.panels("curves", _panels(overlaid), f"{len(overlaid)} of the {len(good)} curves, with their fits.")
+        some = f"{len(overlaid)} of the " if len(overlaid) < len(good) else "The "
+        page.panels("curves", _panels(overlaid), f"{some}{len(good)} curves, with their fits.")
     if len(good) > MOST_SHOWN:
         page.paragraph(f"The {WORST_SHOWN} curves with the largest error for their current follow.")
     for entry in good if len(good) <= MOST_SHOWN else sorted(good, key=_relative_error)[: -WORST_SHOWN - 1 : -1]:
@@ -85,7 +89,12 @@ def _panels(entries: Sequence[Fitted]) -> list[Panel]:
     fits = [(entry.curve, entry.fit) for entry in entries if entry.fit]
     voltage, current = _joined([c.voltage for c, _ in fits]), _joined([c.current for c, _ in fits])
     errors = _joined([fit.current(curve.voltage) - curve.current for curve, fit in fits])
-    grids = [np.linspace(curve.voltage.min(), curve.voltage.max(), 150) for curve, _ in fits]
+    # A long tail past open circuit would flatten the part that gives power.
+    near = [curve.voltage[curve.current > -TAIL_SHOWN * curve.current.max()] for curve, _ in fits]
+    current = np.where(
+        _joined([c.voltage <= v.max() for (c, _), v in zip(fits, near, strict=True)]) == 1, current, np.nan
+    )
+    grids = [np.linspace(v.min(), v.max(), 150) for v in near]
     fine, model = _joined(grids), _joined([fit.current(grid) for grid, (_, fit) in zip(grids, fits, strict=True)])
     panels = []
     for quantity, unit, measured, fitted in (
@@ -97,7 +106,7 @@ def _panels(entries: Sequence[Fitted]) -> list[Panel]:
         panels.append(Panel("Voltage (V)", f"{quantity} ({prefix}{unit})", series))
     scale, prefix = _prefixed(errors)
     series = [Series("Measured", voltage, errors / scale, "points")]
-    return [*panels, Panel("Voltage (V)", f"Fit minus measured ({prefix}A)", series)]
+    return [*panels, Panel("Voltage (V)", f"Fit - measured ({prefix}A)", series)]
 
 
 def _joined(rows: Sequence[Array]) -> Array:

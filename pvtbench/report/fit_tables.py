@@ -1,6 +1,7 @@
 """The tables and records of fits and predictions, for the terminal, JSON and the report."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -115,15 +116,22 @@ def power_errors(entries: Sequence[Fitted]) -> list[float]:
 
 
 def digest(entries: Sequence[Fitted], sentences: Callable[[Fitted], list[str]]) -> list[str]:
-    """Each curve's sentences under its label; but of many alike only the first, with a count of the rest."""
-    groups: dict[str, list[str]] = {}
+    """Each curve's sentences under its label. What holds for several curves of a file is said once."""
+    groups: dict[tuple[str, str], list[tuple[Fitted, str]]] = {}
     for entry in entries:
         for sentence in sentences(entry):
-            pattern = re.sub(r"[-+]?\d[\d.,e+-]*", "", sentence)
-            groups.setdefault(pattern, []).append(f"{entry.label}: {sentence}")
-    shown = []
-    for group in groups.values():
-        shown += group if len(group) <= ALIKE else [f"{group[0]} Likewise for {len(group) - 1} more curves."]
+            groups.setdefault((entry.file, re.sub(r"[-+]?\d[\d.,e+-]*", "", sentence)), []).append((entry, sentence))
+    in_file, shown = Counter(entry.file for entry in entries), []
+    for (file, _), group in groups.items():
+        entry, first = group[0]
+        if len(group) == in_file[file] and all(sentence == first for _, sentence in group):
+            shown.append(f"{file}: {first}")
+        elif len(group) > ALIKE:
+            shown.append(
+                f"{entry.label}: {first} Likewise for {len(group) - 1} more curves, each with its own figures."
+            )
+        else:
+            shown += [f"{entry.label}: {sentence}" for entry, sentence in group]
     return shown
 
 
