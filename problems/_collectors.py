@@ -134,7 +134,10 @@ def plane_picture(
 ) -> list[Panel]:
     """`labels` name the two axes and the objective."""
     at = np.array([optimum.x])
-    series = [Series("Where trials ended", *ends.T, style="points"), Series("Optimum", *at.T, style="marker")]
+    series = [
+        Series("Where trials ended", ends[:, 0], ends[:, 1], "points"),
+        Series("Optimum", at[:, 0], at[:, 1], "marker"),
+    ]
     first, second, values = grid_of(evaluate, variables, 61)
     # Pumping power grows as the cube of the flow, and would leave one band of colour for all that matters.
     floor = np.nanpercentile(values, 30)

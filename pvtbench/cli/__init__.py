@@ -3,7 +3,6 @@
 import sys
 import warnings
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -31,8 +30,7 @@ COMMANDS = (
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _name in COMMANDS:
-    if find_spec(f"pvtbench.cli.{_name}"):
-        app.command(_name)(import_module(f"pvtbench.cli.{_name}").command)
+    app.command(_name)(import_module(f"pvtbench.cli.{_name}").command)
 
 
 def _show_version(asked: bool) -> None:

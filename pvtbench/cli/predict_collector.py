@@ -9,8 +9,10 @@ import pandas as pd
 from pvtbench.cli.console import print_json, print_table, say
 from pvtbench.fitting.collector import Collector, Prediction, load_collector
 from pvtbench.output import Output
+from pvtbench.readers.cells import NUMBER
 from pvtbench.readers.log import read_conditions
 from pvtbench.readers.log_columns import LogTable
+from pvtbench.readers.log_times import dated_times
 from pvtbench.readers.measurements import Conditions
 from pvtbench.report.tables import Cell, csv_text
 
@@ -23,8 +25,8 @@ def predict(kind: str, body: dict[str, Any], conditions: Path, out: Path, as_jso
     table = LogTable(conditions, model.layout, None, model.rig)
     given = _read(table, model)
     prediction = model.predict(given)
-    frame, output = _frame(given, prediction), Output(out)
-    said = [*_account(given, prediction), *table.table.notes]
+    frame, output = _frame(table, given, prediction), Output(out)
+    said = [*_account(given, prediction), *dict.fromkeys(table.table.notes)]
     for sentence in [*said, *(f"Warning: {warning}" for warning in table.warnings)]:
         say(sentence)
     files = [output.write("predictions.csv", csv_text(frame))]
@@ -33,7 +35,7 @@ def predict(kind: str, body: dict[str, Any], conditions: Path, out: Path, as_jso
 
         files.append(write_prediction_report(model, given, prediction, conditions.name, said + table.warnings, output))
     if as_json:
-        print_json(frame.astype(object).where(frame.notna(), None).to_dict("records"))
+        print_json(frame.to_dict("records"))
     else:
         shown = frame.head(MOST_ROWS_SHOWN).filter(["time", "poa_global", "heat", "electricity", "note"])
         title = f"The first {len(shown)} rows:" if len(shown) < len(frame) else ""
@@ -54,21 +56,27 @@ def _read(table: LogTable, model: Collector) -> Conditions:
     return given
 
 
-def _frame(given: Conditions, prediction: Prediction) -> pd.DataFrame:
+def _frame(table: LogTable, given: Conditions, prediction: Prediction) -> pd.DataFrame:
     notes = np.full(len(given), "", object)
     for name in prediction.outside:
         notes[prediction.outside[name]] += f"; {name} outside the training range"
         notes[prediction.blank[name]] += f"; no {name}"
-    time = pd.Series(given.time).astype(str).where(~np.isnat(given.time))
-    return pd.DataFrame(
-        {
-            **({"time": time} if time.notna().any() else {}),
-            **given.columns,
-            **{name: prediction.power.get(name, np.nan) for name in ("heat", "electricity")},
-            "outside_training_range": prediction.is_outside,
-            "note": [note.removeprefix("; ") for note in notes],
-        }
-    )
+    times = dated_times(table)
+    ours = {
+        **({} if times is None else {"time": times.astype(str).where(times.notna())}),
+        **given.columns,
+        **{name: prediction.power.get(name, np.nan) for name in ("heat", "electricity")},
+        "outside_training_range": prediction.is_outside,
+        "note": [note.removeprefix("; ") for note in notes],
+    }
+    theirs = {
+        column.name + " (given)" * (column.name in ours): column.text()
+        if (column.kinds > NUMBER).any()
+        else column.numbers()
+        for column in table.unread
+        if times is None or not column.is_time
+    }
+    return pd.DataFrame(ours | theirs)
 
 
 def _account(given: Conditions, prediction: Prediction) -> list[str]:

@@ -19,7 +19,7 @@ def command(
     temp_in: Annotated[float | None, typer.Option(metavar="C", help="Inlet temperature.")] = None,
     mass_flow: Annotated[float | None, typer.Option(metavar="KG_S", help="Flow through the whole collector.")] = None,
     control: Annotated[
-        str | None, typer.Option(metavar="always|gain", help="When the pump or fan runs. [default: always]")
+        str | None, typer.Option(metavar="always|gain", help="Run in every step, or only where that gains.")
     ] = None,
     optimise: Annotated[bool, typer.Option("--optimise", "--optimize", help="Find each step's best flow.")] = False,
     objective: Annotated[
@@ -38,17 +38,17 @@ def command(
     from pvtbench.output import Output, slug
     from pvtbench.report.tables import csv_text
     from pvtbench.simulation.run import simulate
+    from pvtbench.simulation.settings import from_options
     from pvtbench.simulation.system import load_system
     from pvtbench.simulation.weather import day_weather, file_weather
 
     operation = {"temp_in": temp_in, "mass_flow": mass_flow, "control": control, "objective": objective}
     site = {"tilt": tilt, "azimuth": azimuth, "latitude": latitude, "longitude": longitude, "utc_offset": utc_offset}
-    changes = {f"operation.{k}": v for k, v in operation.items()} | {f"site.{k}": v for k, v in site.items()}
-    loaded = load_system(system, changes)
+    loaded = load_system(system, from_options("operation", operation) | from_options("site", site))
     given = [name for name, value in operation.items() if value is not None]
     steps = day_weather(loaded.settings.day) if weather is None else file_weather(weather, loaded.settings, given)
     simulation = simulate(loaded, steps, optimise)
-    for sentence in (*steps.notes, *(f"Warning: {warning}" for warning in simulation.warnings)):
+    for sentence in (*simulation.notes, *(f"Warning: {warning}" for warning in simulation.warnings)):
         say(sentence)
     output = Output(out or Path("results", f"simulate-{slug(loaded.name)}"))
     files = {"timeseries": output.write("timeseries.csv", csv_text(simulation.frame))}

@@ -18,7 +18,7 @@ from pvtbench.report.page import Page
 from pvtbench.report.tables import Cell, Table
 
 PAPER = "identification"
-CLAIM = "On a measured curve, CQPSO fits better than the traditional analytical method"
+CLAIM = "On a measured curve, CQPSO fits better than the traditional analytical method."
 CURVES = ("rtc-france", "pwp201", "stm6-40-36", "stp6-120-36")
 RUNS = 30
 BUDGET = 6_000  # The paper's 100 iterations, each of 50 particles and 10 chaotic steps.
@@ -43,7 +43,7 @@ class Contest:
 
     def beats(self, method: str) -> bool:
         """Whether the whole 95 % interval of CQPSO's median lies below the method's RMSE."""
-        interval = median_interval(np.sort(self.runs))
+        interval = median_interval(self.runs)
         return interval is not None and interval[1] < self.rmse(method)
 
 

@@ -131,7 +131,7 @@ def _panels(problem: Problem, rigs: dict[str, Rig]) -> list[Panel]:
         cell.append(Series(name, frequency, rig.states["temp_cell"][:-1]))
     optima = [(problem.optimum.x[1], problem.optimum.value)]
     optima += [(rig.frequency[rig.best], rig.power[rig.best]) for rig in rigs.values()]
-    power.append(Series("Optimum", *np.array(optima).T, style="marker"))
+    power.append(Series("Optimum", [at for at, _ in optima], [value for _, value in optima], "marker"))
     axis = "Pump frequency (Hz)"
     return [Panel(axis, "Total equivalent power (W)", power), Panel(axis, "Cell temperature (°C)", cell)]
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pvtbench.core.picture import Panel, Series
 from pvtbench.papers.hybrid_scenarios import OURS, Outcome
 from pvtbench.report.page import Page
-from pvtbench.report.simulation import CAVEAT, HOUR, curve_panels
+from pvtbench.report.simulation import CAVEAT, HOUR, READING, draw_timed, show_curves
 from pvtbench.report.simulation_tables import settings_table
 from pvtbench.report.tables import Cell, Table
 from pvtbench.simulation.views import sunniest_day
@@ -25,10 +25,10 @@ def show(page: Page, readings: Mapping[str, Sequence[Outcome]]) -> None:
     first = ours[0].simulation
     page.heading("The four scenarios", 3)
     page.paragraph(CAVEAT)
-    caption = "The scenarios through the idealised day. Residual heat is what the cells pass to the absorber."
-    page.panels("hybrid-scenarios", _scenario_panels(ours), caption)
-    curves = curve_panels(first, sunniest_day(first)[1])
-    page.panels("hybrid-curves", curves, "The module's I-V and P-V curves through the day, in scenario 1 and alone.")
+    caption = f"The scenarios through the idealised day. {READING}"
+    page.figure("hybrid-scenarios", lambda: draw_timed(_scenario_panels(ours)), caption)
+    caption = "The module's I-V and P-V curves through the day, in scenario 1 and alone."
+    show_curves(page, "hybrid-curves", first, sunniest_day(first)[1], caption)
     page.table(_scenario_table(ours))
     page.table(_readings_table(readings))
     page.heading("Assumed values", 3)

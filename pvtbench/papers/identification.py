@@ -8,13 +8,14 @@ import numpy as np
 from pvtbench.analysis.claims import Judgement, judge_claims, verdict_of
 from pvtbench.experiment.results import Results
 from pvtbench.papers import analytical
-from pvtbench.papers.courses import Plot, draw_courses, plots
+from pvtbench.papers.courses import plots
 from pvtbench.papers.findings import Finding, Reproduction
 from pvtbench.papers.peak_current import LIMIT, Prediction, predictions
 from pvtbench.papers.studies import RunStudy, add_provenance, finding, variant
 from pvtbench.report import readings
 from pvtbench.report.claims import add_readings_figures, add_readings_table
 from pvtbench.report.page import Page
+from pvtbench.report.paper_courses import Plot, draw_courses
 from pvtbench.report.tables import Cell, Table, Value
 
 PAPER = "identification"

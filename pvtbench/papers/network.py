@@ -95,14 +95,15 @@ def judge_best(rmse: Array) -> Finding:
         medians = np.median(errors, axis=0)
         lowest = " and ".join(f"{NETWORKS[medians[:, k].argmin()]} ({output})" for k, output in enumerate(OUTPUTS))
         sentences.append(
-            f"On {reading}, 6-10-2 wins {wins} and loses {len(sure) - wins} of its {len(tests)} comparisons, "
+            f"On {reading}, 6-10-2 is significantly better in {wins} of {len(tests)} comparisons and worse in "
+            f"{len(sure) - wins}, "
             f"and the lowest median RMSE is that of {lowest}."
         )
     method = (
         f"On a simulated stand-in, over {len(rmse)} seeds, with a signed-rank test for each rival and output, "
         f"at {ALPHA:g} after Holm's correction."
     )
-    claim = "Of the four networks, 6-10-2 is the best."
+    claim = "Of the four networks, 6-10-2 is the best (tested on a simulated stand-in)."
     return Finding("network", claim, over_readings(outcomes), " ".join([method, *sentences]))
 
 

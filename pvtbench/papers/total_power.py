@@ -5,11 +5,12 @@ from itertools import product
 from pvtbench.analysis.claims import judge_claims
 from pvtbench.experiment.results import Results
 from pvtbench.papers import coupled
-from pvtbench.papers.courses import draw_courses, plots
+from pvtbench.papers.courses import plots
 from pvtbench.papers.findings import Reproduction
 from pvtbench.papers.studies import RunStudy, add_provenance, finding, variant
 from pvtbench.report.claims import add_readings_figures, add_readings_table
 from pvtbench.report.page import Page
+from pvtbench.report.paper_courses import draw_courses
 
 PAPER = "total-power"
 TITLE = "Total equivalent power of a PV/T system: QGA against GA (Li, Zhang and Tang)"

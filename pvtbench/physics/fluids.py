@@ -68,7 +68,7 @@ def _boiling_point(glycol_fraction: float, glycol: str, pressure: float) -> floa
     """By Raoult's law, with Antoine's equation for water scaled to give 100 C at one atmosphere."""
     water, other = (1 - glycol_fraction) / _MOLAR_MASS["water"], glycol_fraction / _MOLAR_MASS[glycol]
     decades = math.log10(pressure / ATMOSPHERE * (water + other) / water)
-    return round(1 / (1 / 334.0 - decades / 1760.0) - 234.0, 1)
+    return round(1 / (1 / 330.17 - decades / 1687.5) - 230.17, 1)
 
 
 @kernel

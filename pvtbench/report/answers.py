@@ -26,7 +26,7 @@ A12 = "A12 is the chance that a run of the one beats a run of the other."
 
 def overall_answer(comparison: Comparison) -> list[str]:
     """A paragraph on who leads and one on how surely; nothing where there is one problem or one algorithm."""
-    if (overall := comparison.across) is None:
+    if (overall := comparison.across) is None or all(c.least == math.inf for c in overall.contests.values()):
         return []
     return [_leaders(overall) + _record(comparison), f"{_friedman(overall)} {_signed_ranks(overall)}"]
 
@@ -105,7 +105,7 @@ def _signed_ranks(overall: Overall) -> str:
         corrected = f", or {p_value(min(1.0, overall.least_p * len(overall.pairs)))} after Holm's correction"
         return (
             f"With {counted(len(overall.contests), 'problem')}, the signed-rank test cannot tell any pair apart at "
-            f"the {LEVEL} level: its smallest possible p is {short(overall.least_p)}"
+            f"the {LEVEL} level: its smallest possible p is {short(overall.least_p, 4)}"
             f"{corrected * (len(overall.pairs) > 1)}."
         )
     pairs = [overall.pair(first, other) for other in others]
@@ -200,5 +200,8 @@ def _speed(findings: Findings, label: str) -> str:
         return ""
     (name, first), (other, second) = arrivals[:2]
     gap = with_unit(short(first.gap), findings.study.problems[label].unit)
+    if second.expected_time - first.expected_time < 1:
+        level = listed(each for each, arrival in arrivals if arrival.expected_time - first.expected_time < 1)
+        return f"To reach a gap of {gap}, {level} need the same evaluations: {first.expected_time:,.0f} expected."
     then = f"against {second.expected_time:,.0f} for {other}" if second.reached else "and no other gets there"
     return f"To reach a gap of {gap}, {name} needs the fewest evaluations: {first.expected_time:,.0f} expected, {then}."

@@ -20,7 +20,7 @@ from pvtbench.report.style import new_figure
 # Beyond these, figures show the best algorithms and the first problems. Tables always hold all.
 MOST_ALGORITHMS, MOST_PROBLEMS = 15, 24
 CHARACTERS_AN_INCH = 15
-LONGEST_NAME = 30
+LONGEST_NAME = 34
 LARGEST = 1e150  # Matplotlib's own arithmetic on limits overflows near the largest float.
 
 
@@ -52,38 +52,35 @@ class Measure:
         """Which of an axis's two limits a failure lies beyond."""
         return int(bool(self.floor) or self.contest.sign > 0)
 
-    def fit(self, axis: Axis, drawn: Array, ticks: int = 5) -> tuple[float, float]:
-        """Scale `axis` to hold `drawn`, and return its limits."""
+    def fit(self, axis: Axis, drawn: Array, ticks: int = 5, spare: float = 0.0) -> tuple[float, float]:
+        """Scale `axis` to hold `drawn` and a `spare` share more at the worst end, and return its limits."""
         drawn = drawn[np.isfinite(drawn)]
         low, high = (float(drawn.min()), float(drawn.max())) if len(drawn) else (self.floor or 1.0,) * 2
+        if logarithmic := bool(self.floor) or (low > 0 and high > 100 * low):
+            low, high = math.log10(max(low, 1 / LARGEST)), math.log10(max(high, 1 / LARGEST))
+            high = max(high, low + 1)
+        width = max(high - low, 1e-8 * abs(high)) if high > low else abs(high) or 1.0
+        margins = [0.04 * width] * 2
+        margins[self.worst_end] += spare * width
+        low, high = low - margins[0], high + margins[1]
+        if logarithmic:
+            low, high = 10**low, 10 ** min(high, 300)
         name = axis.axis_name  # type: ignore[attr-defined]
-        if self.floor or (low > 0 and high > 100 * low):
-            limits = _logarithmic_limits(low, high)
-            axis.axes.set(**{f"{name}scale": "log", f"{name}lim": limits})
-            axis.set_major_locator(log_ticks(*limits, ticks))
-            return limits
-        margin = max(0.05 * (high - low), 1e-9 * abs(high)) if high > low else 0.05 * (abs(high) or 1.0)
-        axis.axes.set(**{f"{name}lim": (low - margin, high + margin)})
-        # Values that share their first digits need long labels.
-        axis.set_major_locator(MaxNLocator(ticks - 1 if high - low > 0.01 * abs(high) else 2))
-        return low - margin, high + margin
+        axis.axes.set(**{f"{name}scale": "log"} if logarithmic else {}, **{f"{name}lim": (low, high)})
+        # On a linear axis, values that share their first digits need long labels.
+        intervals = ticks - 1 if high - low > 0.01 * abs(high) else 2
+        axis.set_major_locator(log_ticks(low, high, ticks) if logarithmic else MaxNLocator(intervals))
+        return low, high
 
 
 def log_ticks(low: float, high: float, most: int) -> FixedLocator:
     """Powers of ten; and three times each, where so few would not show that the scale is logarithmic."""
     first, last = math.ceil(math.log10(low)), math.floor(math.log10(high))
-    if last - first < min(2, most - 3):
+    if last - first < 2 and (most > 4 or high < 30 * low or last == first):
         ticks = (factor * 10.0**power for power in range(first - 1, last + 1) for factor in (1, 3))
         return FixedLocator([tick for tick in ticks if low <= tick <= high])
     stride = math.ceil((last - first + 1) / most)
     return FixedLocator([10.0**power for power in range(first, last + 1) if power % stride == 0])
-
-
-def _logarithmic_limits(low: float, high: float) -> tuple[float, float]:
-    """With a margin, and at least a decade wide."""
-    bottom, top = math.log10(max(low, 1 / LARGEST)), math.log10(max(high, 1 / LARGEST))
-    margin = 0.04 * max(top - bottom, 1)
-    return 10 ** (bottom - margin), 10 ** (max(top, bottom + 1) + margin)
 
 
 def batches(labels: Sequence[str], most: int) -> list[Sequence[str]]:
@@ -93,14 +90,16 @@ def batches(labels: Sequence[str], most: int) -> list[Sequence[str]]:
     return [labels[start : start + size] for start in range(0, len(labels), size)]
 
 
-def new_grid(labels: Sequence[str], columns: int, row_height: float, wide: bool = False) -> tuple[Figure, list[Axes]]:
-    """A titled panel for each label."""
+def new_grid(
+    labels: Sequence[str], columns: int, row_height: float, wide: bool = False, margin: float = 1.0
+) -> tuple[Figure, list[Axes]]:
+    """A titled panel for each label. `margin` is the inches of each row that tick labels will take."""
     columns = 2 if len(labels) == 4 else min(columns, len(labels))
     rows = math.ceil(len(labels) / columns)
     figure, grid = new_figure("double" if wide or columns > 1 else "single", rows, columns, rows * row_height)
-    room = int(CHARACTERS_AN_INCH * (figure.get_figwidth() - 1) / columns)
+    room = int(CHARACTERS_AN_INCH * (figure.get_figwidth() - margin) / columns)
     for axes, label in zip(grid, labels, strict=False):
-        axes.set_title(wrapped(label, room))
+        axes.set_title(wrapped(label, room, 3))
     for spare in grid[len(labels) :]:
         spare.remove()
     return figure, grid[: len(labels)]

@@ -109,6 +109,8 @@ def _along(conditions: Conditions, rows: Mask) -> tuple[np.ndarray, Array, str]:
     hours = (conditions.time[order] - midnight) / np.timedelta64(1, "h")
     steps = np.diff(hours)
     gaps = np.flatnonzero(steps > 3 * np.median(steps[steps > 0])) + 1
+    if steps[gaps - 1].sum() > 0.8 * steps.sum():  # On a true axis, a few days weeks apart would be slivers.
+        return np.insert(order, gaps, -1), np.insert(np.arange(1.0, len(order) + 1), gaps, np.nan), "Row, in time order"
     order, hours = np.insert(order, gaps, -1), np.insert(hours, gaps, np.nan)
     if hours[-1] <= 48:
         return order, hours, f"Hour of {midnight}"

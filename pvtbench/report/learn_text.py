@@ -51,6 +51,9 @@ def findings(learnt: Learnt) -> list[str]:
             if share
             else f"For {name}, the network did not surely help within the training rows, so the saved model omits it."
         )
+        found = learnt.evaluations[name]
+        if not share and found.physical and found.held_out.rows and found.physical != found.held_out:
+            said[-1] += " Some folds' models kept it, so judge the saved one by the score of the physical part."
     if outside := learnt.outside.sum():
         said.append(f"{outside} held-out rows lay outside the range of inputs that their model was trained on.")
     return said

@@ -1,7 +1,7 @@
 """Figures of final values: their distributions, the pairwise matrix and the critical-difference diagram."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,14 +12,15 @@ from pvtbench.analysis.comparison import Comparison
 from pvtbench.report.grids import LONGEST_NAME, Measure, new_grid, wrapped
 from pvtbench.report.style import INK, line_style, new_figure
 
+PAGE_HEIGHT = 9.0  # inches
+LONGEST_SLANTED = 20  # With longer names, the matrix's columns go by numbers.
 MOST_DOTS = 50  # in one row of a distribution
 
 
 def draw_distributions(measures: Mapping[str, Measure], styles: Mapping[str, int]) -> Figure:
     """A row for each algorithm, in the same order in every panel."""
-    longest = max(map(len, styles))
-    pitch = (0.26 if longest > LONGEST_NAME else 0.2 if len(styles) <= 6 else 0.14) * len(styles)
-    figure, grid = new_grid(list(measures), 3, 0.7 + max(pitch, 0.6), wide=longest > 20)
+    longest = min(LONGEST_NAME, max(map(len, styles)))
+    figure, grid = new_grid(list(measures), 3, _row_height(styles), wide=longest > 20, margin=0.5 + 0.06 * longest)
     for axes, measure in zip(grid, measures.values(), strict=True):
         _distribution(axes, measure, styles)
         place = axes.get_subplotspec()
@@ -30,10 +31,21 @@ def draw_distributions(measures: Mapping[str, Measure], styles: Mapping[str, int
     return figure
 
 
+def most_panels(names: Collection[str]) -> int:
+    """How many distributions fit a journal's page."""
+    return 3 * min(3, int(PAGE_HEIGHT / _row_height(names)))
+
+
+def _row_height(names: Collection[str]) -> float:
+    pitch = 0.25 if max(map(len, names)) > LONGEST_NAME else 0.2 if len(names) <= 6 else 0.14
+    return 0.7 + max(pitch * len(names), 0.6)
+
+
 def _distribution(axes: Axes, measure: Measure, styles: Mapping[str, int]) -> None:
     contest = measure.contest
     rows = {name: row for row, name in enumerate(styles) if name in contest.losses}
-    limits = measure.fit(axes.xaxis, measure(np.concatenate([[], *(contest.losses[name] for name in rows)])), 4)
+    every = np.concatenate([[], *(contest.losses[name] for name in rows)])
+    limits = measure.fit(axes.xaxis, measure(every), ticks=4, spare=0.4 if np.isinf(every).any() else 0.0)
     edge, dots, boxes, colours = limits[measure.worst_end], [np.empty((2, 0))], [], []
     for standing in (standing for standing in contest.standings if standing.algorithm in rows):
         name, summary = standing.algorithm, standing.summary
@@ -46,8 +58,8 @@ def _distribution(axes: Axes, measure: Measure, styles: Mapping[str, int]) -> No
         colours.append(style["color"])
         axes.plot(median, row, **style, markersize=4.5, markeredgecolor=INK, markeredgewidth=0.5, zorder=3)
         if summary.failed:
-            side, box = "right" if measure.worst_end else "left", {"facecolor": "white", "pad": 0.6, "linewidth": 0}
-            axes.text(edge, row, f"{summary.failed:,} failed", ha=side, va="center", size=6, bbox=box, zorder=2.5)
+            side = "right" if measure.worst_end else "left"
+            axes.text(edge, row, f" {summary.failed:,} failed ", ha=side, va="center", size=6)
     if boxes:
         places, lower, upper = np.transpose(boxes)
         axes.hlines(places, lower, upper, colors=colours, linewidth=6.5, alpha=0.4, zorder=1.8)
@@ -59,10 +71,10 @@ def _distribution(axes: Axes, measure: Measure, styles: Mapping[str, int]) -> No
 
 def draw_matrix(comparison: Comparison, names: Sequence[str]) -> Figure:
     """Darker is better for the row. The text says the same, so that grey print loses nothing."""
-    size, labels = len(names), [wrapped(name) for name in names]
-    longest = min(LONGEST_NAME, max(map(len, names)))
-    wide = size > 6 or longest > 16
-    figure, (axes,) = new_figure("double" if wide else "single", height=0.45 + 0.28 * size + 0.04 * longest)
+    size, longest = len(names), max(map(len, names))
+    slanted = longest <= LONGEST_SLANTED
+    height = 0.45 + 0.28 * size + 0.04 * longest * slanted
+    figure, (axes,) = new_figure("double" if size > 6 or longest > 16 else "single", height=height)
     shades = np.full((size, size), np.nan)
     for row, column in zip(*np.nonzero(~np.eye(size, dtype=bool)), strict=True):
         shades[row, column], text, significant = _entry(comparison, names[row], names[column])
@@ -71,8 +83,12 @@ def draw_matrix(comparison: Comparison, names: Sequence[str]) -> Figure:
         axes.text(column, row, label, ha="center", va="center", size=7, color=colour, weight=weight, in_layout=False)
     edges = np.arange(size + 1) - 0.5
     axes.pcolormesh(edges, edges, shades, cmap="Blues", vmin=-0.08, vmax=1.08, edgecolors="white", linewidth=0.8)
-    axes.set_yticks(range(size), labels)
-    axes.set_xticks(range(size), labels, rotation=40, ha="left", rotation_mode="anchor")
+    if slanted:
+        axes.set_yticks(range(size), names)
+        axes.set_xticks(range(size), names, rotation=40, ha="left", rotation_mode="anchor")
+    else:
+        axes.set_yticks(range(size), [f"{wrapped(name)} [{number}]" for number, name in enumerate(names, 1)])
+        axes.set_xticks(range(size), [f"[{number}]" for number in range(1, size + 1)])
     axes.tick_params(length=0, labeltop=True, labelbottom=False)
     axes.invert_yaxis()
     axes.grid(False)

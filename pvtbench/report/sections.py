@@ -67,7 +67,7 @@ def add_ranking(page: Page, comparison: Comparison, ecdfs: dict[str, Ecdf]) -> N
         page.table(rank_tables.ranking_table(comparison, comparison.across, ecdfs))
     if several:
         page.table(rank_tables.scores_table(comparison))
-    if len(comparison.algorithms) > 1:
+    if any(contest.pairs for contest in comparison.contests.values()):
         _add_pairs(page, comparison)
 
 
@@ -100,7 +100,7 @@ def _matrix_caption(comparison: Comparison) -> str:
 
 
 def add_distributions(page: Page, measures: Mapping[str, Measure], styles: Mapping[str, int], what: str) -> None:
-    for name, labels in numbered("final-values", batches(list(measures), 9)):
+    for name, labels in numbered("final-values", batches(list(measures), rank_figures.most_panels(styles))):
         shown = {label: measures[label] for label in labels}
         many = any(len(runs) > rank_figures.MOST_DOTS for m in shown.values() for runs in m.contest.losses.values())
         dots = f"up to {rank_figures.MOST_DOTS} runs, evenly spaced in rank" if many else "the runs"

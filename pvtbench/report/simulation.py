@@ -5,21 +5,27 @@ from pathlib import Path
 
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from pvtbench.core.picture import Panel, Series
 from pvtbench.output import Output
 from pvtbench.report.page import Page
+from pvtbench.report.panels import draw_panels
 from pvtbench.report.simulation_tables import schedule_table, sensitivity_table, settings_table, totals_table
 from pvtbench.report.style import COLOURS, INK, new_figure
 from pvtbench.simulation.optimise import Schedule
 from pvtbench.simulation.run import Simulation
 from pvtbench.simulation.sensitivity import Variation, sensitivity
-from pvtbench.simulation.views import by_period, sunniest_day, sweeps
+from pvtbench.simulation.views import FAINT, by_period, sunniest_day, sweeps
 
 HOUR = "Hour of the day"
 CAVEAT = (
     "All figures are simulated, each step as a steady state. The papers' equations are lost or incomplete, so the "
     "model is our reconstruction. PV alone is the same module with no cover and an open back."
+)
+READING = (
+    f"Residual heat is what the cells pass to the absorber. Efficiencies are left out below {FAINT:g} W/m², and pass "
+    "100 % where a cold inlet also takes heat from the air."
 )
 
 
@@ -29,7 +35,7 @@ def write_report(simulation: Simulation, output: Output) -> Path:
     page.paragraph(f"A collector of {system.area:.3g} m², over {weather.step_hours.sum():.5g} hours. {CAVEAT}")
     for warning in simulation.warnings:
         page.warning(warning)
-    page.bullets(weather.notes)
+    page.bullets(simulation.notes)
     page.heading("Energy")
     page.table(totals_table(simulation))
     name, day = sunniest_day(simulation)
@@ -38,18 +44,24 @@ def write_report(simulation: Simulation, output: Output) -> Path:
     if simulation.schedule:
         _show_schedule(page, simulation, simulation.schedule, day)
     page.heading(f"The sunniest day, {name}" if name else "Through the day")
-    page.panels("day", day_panels(day), "The collector and PV alone. Efficiencies are left out in faint sun.")
-    if curves := curve_panels(simulation, day):
-        page.panels("curves", curves, "One module's I-V and P-V curves through the day.")
-    else:
-        page.paragraph("There are no I-V curves: they need sun, and a module with a datasheet or a model file.")
+    page.figure("day", lambda: draw_timed(_day_panels(day)), f"The collector and PV alone. {READING}")
+    show_curves(page, "curves", simulation, day, "One module's I-V and P-V curves through the day.")
     _show_sensitivity(page, simulation, sensitivity(simulation))
     page.heading("Settings")
     page.table(settings_table(system.in_effect(), "Every key of the system, given or built in."))
     return page.write()
 
 
-def day_panels(day: pd.DataFrame) -> list[Panel]:
+def draw_timed(panels: Sequence[Panel]) -> Figure:
+    """Panels whose hours, days and months have ticks at whole ones."""
+    figure = draw_panels(panels)
+    for axes, panel in zip(figure.axes, panels, strict=True):
+        if panel.x_label in (HOUR, "Day", "Month"):
+            axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 3, 6, 10]))
+    return figure
+
+
+def _day_panels(day: pd.DataFrame) -> list[Panel]:
     def panel(title: str, unit: str, columns: Mapping[str, str]) -> Panel:
         return Panel(HOUR, unit, _series(day["hour"], day, columns), title=title)
 
@@ -67,7 +79,22 @@ def day_panels(day: pd.DataFrame) -> list[Panel]:
     ]
 
 
-def curve_panels(simulation: Simulation, day: pd.DataFrame) -> list[Panel]:
+def show_curves(page: Page, name: str, simulation: Simulation, day: pd.DataFrame, caption: str) -> None:
+    def draw() -> Figure:
+        figure = draw_panels(panels)
+        for collector, alone in (figure.axes[:2], figure.axes[2:]):
+            alone.sharex(collector)
+            alone.sharey(collector)
+            collector.autoscale()
+        return figure
+
+    if panels := _curve_panels(simulation, day):
+        page.figure(name, draw, caption)
+    else:
+        page.paragraph("There are no I-V curves: they need sun, and a module with a datasheet or a model file.")
+
+
+def _curve_panels(simulation: Simulation, day: pd.DataFrame) -> list[Panel]:
     sets = {"PV/T": sweeps(simulation, day), "PV alone": sweeps(simulation, day, alone=True)}
     return [
         Panel("Voltage (V)", label, [Series(_clock(s.hour), s.voltage, getattr(s, name)) for s in curves], title=title)
@@ -85,7 +112,7 @@ def _show_periods(page: Page, simulation: Simulation) -> None:
         ("Hottest cell", "Temperature (°C)", {"PV/T": "temp_cell", "PV alone": "temp_cell_alone"}),
     )
     panels = [Panel(unit, label, _series(sums.index, sums, columns), title=title) for title, label, columns in contents]
-    page.panels("periods", panels, f"Each {unit.lower()} of the weather.")
+    page.figure("periods", lambda: draw_timed(panels), f"Each {unit.lower()} of the weather.")
 
 
 def _show_schedule(page: Page, simulation: Simulation, schedule: Schedule, day: pd.DataFrame) -> None:
@@ -101,7 +128,16 @@ def _show_schedule(page: Page, simulation: Simulation, schedule: Schedule, day: 
     controls = {"Optimised": "best", "Constant": "always", "Constant with an off switch": "switched"}
     panels.append(Panel("Constant flow (kg/s)", "Energy (kWh)", _series(scan["flow"], scan, controls)))
     caption = f"The flow through the sunniest day, and the whole period's {simulation.objective} at each constant flow."
-    page.panels("schedule", panels, caption)
+
+    def draw() -> Figure:
+        figure = draw_timed(panels)
+        # Pumping grows as the cube of the flow, and would flatten the peak.
+        lowest = min(schedule.constant.energy, scan["switched"].min())
+        if margin := 0.1 * (schedule.energy - lowest):
+            figure.axes[-1].set_ylim(lowest - 2 * margin, schedule.energy + margin)
+        return figure
+
+    page.figure("schedule", draw, caption)
 
 
 def _show_sensitivity(page: Page, simulation: Simulation, variations: Sequence[Variation]) -> None:

@@ -36,11 +36,18 @@ class Simulation:
     frame: pd.DataFrame  # timeseries.csv
     totals: dict[str, float]  # kWh
     schedule: Schedule | None
+    control: str  # "always", "gain" or "optimised"
     warnings: list[str]
 
     @property
     def objective(self) -> str:
         return OBJECTIVES[self.system.settings.operation.objective]
+
+    @property
+    def notes(self) -> list[str]:
+        stopped = self.weather.step_hours[self.steps[:, FLOW] == 0].sum()
+        note = f"The flow stops for {stopped:.5g} h, where running would lose. --control always keeps it on."
+        return [*self.weather.notes, *([note] if self.control == "gain" and stopped else [])]
 
     @property
     def efficiencies(self) -> dict[str, float | None]:
@@ -70,8 +77,9 @@ class Simulation:
             "totals_kwh": self.totals,
             "efficiencies": self.efficiencies,
             "max_temp_cell": float(self.frame["temp_cell"].max()),
+            "control": self.control,
             "optimised": optimised,
-            "notes": self.weather.notes,
+            "notes": self.notes,
             "warnings": self.warnings,
         }
 
@@ -79,22 +87,30 @@ class Simulation:
 def simulate(system: System, weather: Weather, optimise: bool = False) -> Simulation:
     steps = system.steps(**weather.columns)
     _check_steps(system, weather, steps)
+    control = "optimised" if optimise else _control(system, weather)
     schedule = best_schedule(system, weather, steps) if optimise else None
     if schedule:
         steps = with_flow(steps, schedule.mass_flow)
-    elif system.settings.operation.control == "gain":
+    elif control == "gain":
         steps = with_flow(steps, switched(system, steps))
     frame = _frame(system, weather, steps)
     powers = frame.assign(sun=frame["poa_global"] * system.area, heat_lost=(-frame["heat"]).clip(lower=0))
     totals = {name: weather.energy(powers[name].to_numpy()) + 0.0 for name in TOTALS}
     warnings = [*system.warnings, *weather.warnings, *_hazards(system, weather, frame)]
-    lost, always = totals["heat_lost"], not schedule and system.settings.operation.control == "always"
-    if always and lost > NOTABLE_LOSS * (totals["heat"] + lost):
+    lost = totals["heat_lost"]
+    if control == "always" and lost > NOTABLE_LOSS * (totals["heat"] + lost):
         warnings.append(
             f"The fluid flows in every step, and loses {lost:.4g} kWh where the collector is colder than the inlet. "
             "--control gain stops it there."
         )
-    return Simulation(system, weather, steps, frame, totals, schedule, warnings)
+    return Simulation(system, weather, steps, frame, totals, schedule, control, warnings)
+
+
+def _control(system: System, weather: Weather) -> str:
+    """A flow that was asked for is taken at its word. Otherwise nobody would pump through a year's nights."""
+    operation = system.settings.operation
+    asked = "mass_flow" in operation.model_fields_set or "mass_flow" in weather.columns
+    return operation.control or ("always" if asked or weather.idealised else "gain")
 
 
 def _check_steps(system: System, weather: Weather, steps: Array) -> None:

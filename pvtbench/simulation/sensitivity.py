@@ -24,7 +24,7 @@ _AIR_GEOMETRY = {"Duct depth": ("duct_depth",), "Insulation": ("insulation_thick
 
 @dataclass(frozen=True)
 class Variation:
-    """Changes in kWh, or None for a variation that cannot be built or run. `remark` then says why."""
+    """Changes in kWh, or None for one that cannot be built or run. `remark` says why, or names a new hazard."""
 
     label: str
     heat: float | None = None
@@ -35,7 +35,7 @@ class Variation:
 
 def sensitivity(simulation: Simulation) -> list[Variation]:
     system, steps = simulation.system, simulation.steps
-    before, _ = _energies(simulation, system, steps)
+    before, known = _energies(simulation, system, steps)
     variations = []
     for label, changes, varied_steps in _variations(system, steps):
         try:
@@ -45,17 +45,17 @@ def sensitivity(simulation: Simulation) -> list[Variation]:
         except InputError as error:
             variations.append(Variation(label, remark=f"Not possible: {str(error).partition('. ')[0]}."))
         else:
-            after, remark = _energies(simulation, varied, varied_steps)
+            after, faults = _energies(simulation, varied, varied_steps)
             heat, electricity, objective = map(float, after - before)
-            variations.append(Variation(label, heat, electricity, objective, remark))
+            variations.append(Variation(label, heat, electricity, objective, " ".join(sorted(faults - known))))
     return variations
 
 
-def _energies(simulation: Simulation, system: System, steps: Array) -> tuple[Array, str]:
+def _energies(simulation: Simulation, system: System, steps: Array) -> tuple[Array, set[str]]:
     states, (freezing, boiling) = system.run(steps), system.liquid_range
     powers = (states["heat"], states["electricity"] - states["pumping"], system.worth(states))
     faults = {"Freezes.": states["temp_out"].min() <= freezing, "Boils.": states["temp_out"].max() >= boiling}
-    return np.array(list(map(simulation.weather.energy, powers))), " ".join(f for f, found in faults.items() if found)
+    return np.array(list(map(simulation.weather.energy, powers))), {f for f, found in faults.items() if found}
 
 
 def _variations(system: System, steps: Array) -> Iterator[tuple[str, dict[str, Any], Array]]:

@@ -7,8 +7,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import GetCoreSchemaHandler, model_validator
 from pydantic_core import CoreSchema, core_schema
 
+from pvtbench.errors import InputError
 from pvtbench.physics.fluids import ATMOSPHERE
-from pvtbench.schema import Schema
+from pvtbench.schema import Schema, validate
 
 VERSION = 1
 
@@ -162,7 +163,7 @@ class Operation(Schema):
     temp_in: Annotated[float | None, FLUID_TEMPERATURE] = 19.0
     mass_flow: Annotated[float, FLOW] = 0.02
     max_flow: Annotated[float | None, Within(1e-6, 100, "kg/s")] = None
-    control: Literal["always", "gain"] = "always"
+    control: Literal["always", "gain"] | None = None
     objective: Literal["total-power", "exergy"] = "total-power"
     plant_efficiency: Annotated[float, FRACTION] = 0.38
 
@@ -244,3 +245,14 @@ def merged(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
         elif not rest:
             result[name] = value
     return result
+
+
+def from_options(table: Literal["operation", "site"], options: Mapping[str, Any]) -> dict[str, Any]:
+    """Changes from the command's options. A fault is laid at the option's door, and not at the file's."""
+    given = {key: value for key, value in options.items() if value is not None}
+    for key, value in given.items():
+        try:
+            validate(Operation if table == "operation" else Site, {key: value})
+        except InputError as error:
+            raise InputError(f"--{key.replace('_', '-')}" + str(error).partition(key)[2].lstrip('"')) from None
+    return {f"{table}.{key}": value for key, value in given.items()}

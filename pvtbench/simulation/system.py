@@ -160,16 +160,15 @@ class System:
 
 
 def load_system(source: str | Path, changes: Mapping[str, Any] | None = None) -> System:
-    """A built-in name or a TOML file. `changes`, as for `System.changed`, override it unless they are None."""
-    given = {key: value for key, value in (changes or {}).items() if value is not None}
+    """A built-in name or a TOML file. `changes` override it, as for `System.changed`."""
     if isinstance(source, str) and source in BASES:
-        return _build(source, merged({"base": source}, given), Path())
+        return _build(source, merged({"base": source}, changes or {}), Path())
     path = Path(source)
     if not path.suffix and not path.is_file():
         raise InputError(f'there is no system "{source}". {suggest(str(source), BASES)} Or give a TOML file.')
     table = read_toml(path)
     with located(path):
-        return _build(path.stem, merged(table, given), path.parent)
+        return _build(path.stem, merged(table, changes or {}), path.parent)
 
 
 def with_flow(steps: Array, mass_flow: Array | float) -> Array:

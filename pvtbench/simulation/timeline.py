@@ -62,7 +62,7 @@ def _in_one_year(time: pd.DatetimeIndex, notes: list[str]) -> pd.DatetimeIndex:
     if len(known) < 2 or abs(known[1:] - known[:-1]).max() < 300 * 24 * HOUR:
         return time
     # Moving days, not replacing years, lets the midnight that ends 28 February of a leap year become 1 March.
-    day = time.dayofyear.to_numpy(float) - 1 - (time.is_leap_year & (time.month > 2))
+    day = time.day_of_year.to_numpy(float) - 1 - (time.is_leap_year & (time.month > 2))
     hours = 24 * day + np.asarray((time - time.normalize()) / HOUR)
     dated = np.isfinite(hours)
     hours[dated] += 8760 * np.cumsum(np.diff(hours[dated], prepend=0) < -300 * 24)

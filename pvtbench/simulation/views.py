@@ -8,10 +8,10 @@ import pandas as pd
 from pvtbench.physics.diode import currents
 from pvtbench.physics.points import open_circuit_voltage
 from pvtbench.physics.translation import desoto
-from pvtbench.readers.measurements import DAYLIGHT
 from pvtbench.simulation.run import Simulation
 from pvtbench.simulation.system import Array
 
+FAINT = 150.0  # W/m2. In less sun, heat from or to the air swamps a thermal efficiency.
 MONTHLY_FROM = 62  # days
 
 
@@ -35,7 +35,7 @@ def sunniest_day(simulation: Simulation) -> tuple[str, pd.DataFrame]:
         best = (frame["poa_global"] * frame["step_hours"]).groupby(days).sum().idxmax()
         frame = frame[days == best].assign(hour=lambda rows: rows["hour"] % 24)
         name = f"day {best + 1:.0f}" if midnight is None else f"{midnight + pd.Timedelta(days=best):%d %B}".lstrip("0")
-    percent = 100 / (simulation.system.area * frame["poa_global"].where(frame["poa_global"] >= DAYLIGHT))
+    percent = 100 / (simulation.system.area * frame["poa_global"].where(frame["poa_global"] >= FAINT))
     return name, frame.assign(
         cell_heat=frame["absorbed"] - frame["electricity"],
         thermal_efficiency=frame["heat"] * percent,
@@ -48,7 +48,7 @@ def sunniest_day(simulation: Simulation) -> tuple[str, pd.DataFrame]:
 def sweeps(simulation: Simulation, day: pd.DataFrame, alone: bool = False) -> list[Sweep]:
     """One module's I-V curves at up to five times of `day`. The linear law and the night have none."""
     module, cover = simulation.system.collector.module, simulation.system.collector.cover
-    lit = day[day["poa_global"] >= DAYLIGHT]
+    lit = day[day["poa_global"] > 0.1 * day["poa_global"].max()]
     if not module.a or lit.empty:
         return []
     # Unevenly, since a clear morning's curves would hide the afternoon's.

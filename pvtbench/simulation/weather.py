@@ -21,8 +21,9 @@ Array = NDArray[np.float64]
 DAY_STEP = 0.25  # h
 # Sensors read a little below zero at night. Beyond these limits lie the marks for a missing value, such as -9900.
 _IRRADIANCE = Within(-50, 2000, "W/m2")
+_HORIZONTAL: tuple[str, ...] = ("ghi", "dni", "dhi")
 _PLAUSIBLE = {
-    **dict.fromkeys(("poa_global", "ghi", "dni", "dhi"), _IRRADIANCE),
+    **dict.fromkeys(("poa_global", *_HORIZONTAL), _IRRADIANCE),
     "temp_air": AIR_TEMPERATURE,
     "temp_sky": Within(-120, 70, "C"),
     "wind_speed": Within(0, 75, "m/s"),
@@ -43,6 +44,7 @@ class Weather:
     midnight: pd.Timestamp | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    idealised: bool = False
 
     def when(self, step: int) -> str:
         return f"hour {self.hour[step]:g}" if self.time is None else f"{self.time[step]:%Y-%m-%d %H:%M}"
@@ -56,7 +58,7 @@ def day_weather(day: Day) -> Weather:
     """From sunrise to sunset, both included, so that each of them lasts half a step."""
     hour, step = np.linspace(day.sunrise, day.sunrise + day.length, round(day.length / DAY_STEP) + 1, retstep=True)
     step_hours = np.r_[step / 2, np.full(len(hour) - 2, step), step / 2]
-    return Weather("the idealised day", idealised_day(day, hour), hour, step_hours)
+    return Weather("the idealised day", idealised_day(day, hour), hour, step_hours, idealised=True)
 
 
 def file_weather(path: Path, settings: Settings, ignore: Collection[str] = ()) -> Weather:
@@ -69,7 +71,7 @@ def file_weather(path: Path, settings: Settings, ignore: Collection[str] = ()) -
         whole = _whole_rows(columns, file.lines[times.rows], warnings)
         _clip_irradiance(columns, whole, notes, warnings)
         if "poa_global" not in columns:
-            sun = {name: np.where(whole, columns.pop(name), 0.0) for name in ("ghi", "dni", "dhi") if name in columns}
+            sun = {name: np.where(whole, columns.pop(name), 0.0) for name in _HORIZONTAL if name in columns}
             columns["poa_global"] = _on_plane(sun, file, times, site, notes)
     if "wind_speed" not in columns:
         columns["wind_speed"] = np.full(len(whole), settings.day.wind_speed)
@@ -141,7 +143,7 @@ def _on_plane(sun: dict[str, Array], file: WeatherFile, times: Timeline, site: S
     )
     notes.append(f"pvlib moved the sun to a plane at tilt {site.tilt:g} and azimuth {azimuth:g} degrees.")
     # Perez's model has no value for a sky that gives no light.
-    return sum(np.nan_to_num(parts[name]) for name in ("poa_direct", "poa_sky_diffuse", "poa_ground_diffuse"))
+    return np.nansum([parts[name] for name in ("poa_direct", "poa_sky_diffuse", "poa_ground_diffuse")], axis=0)
 
 
 def _location(file: WeatherFile, site: Site) -> Location:
@@ -173,7 +175,7 @@ def _all_three(sun: dict[str, Array], zenith: Array, middles: pd.DatetimeIndex, 
     height = np.maximum(np.cos(np.radians(zenith)), 0.0)
     if len(sun) == 1:
         notes.append("Only ghi is given, so Erbs's model split it into direct and diffuse.")
-        split = irradiance.erbs(sun["ghi"], zenith, middles.dayofyear.to_numpy())
+        split = irradiance.erbs(sun["ghi"], zenith, middles.day_of_year.to_numpy())
         return {**sun, "dni": split["dni"], "dhi": split["dhi"]}
     if "ghi" not in sun:
         return {**sun, "ghi": sun["dhi"] + sun["dni"] * height}

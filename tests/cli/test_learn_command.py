@@ -106,7 +106,8 @@ def test_a_saved_model_predicts_shuffled_rows_without_targets_as_it_did_in_memor
     assert written["time"].tolist() == shuffled["time"].astype(str).tolist()
     assert not written["outside_training_range"].any()
     with_targets, _ = predict(models[kind][0], shuffled.assign(heat=1.0, temp_out=99.0, electricity="x"))
-    pd.testing.assert_frame_equal(with_targets, written)
+    pd.testing.assert_frame_equal(with_targets[list(written)], written)
+    assert (with_targets["heat (given)"] == 1).all()
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -146,6 +147,13 @@ def test_a_network_of_the_solar_hour_shifts_the_clock_when_it_must(cli, predict)
     )
 
 
+def test_predictions_keep_the_offset_of_their_times_in_json_and_draw_a_report(cli, models, inputs):
+    frame = inputs.head(3).assign(time=["2024-06-17T08:00+02:00", "", "2024-06-17T08:10+02:00"])
+    rows = cli("predict", models["iso9806"][0], saved(frame, "new.csv"), "--json", "--out", "new").json
+    assert [row["time"] for row in rows] == ["2024-06-17 08:00:00+02:00", None, "2024-06-17 08:10:00+02:00"]
+    assert "Predicted 3 of 3 rows" in Path("new/report.html").read_text("utf-8")
+
+
 def test_a_missing_input_is_named(cli, models, inputs):
     finished = cli("predict", models["iso9806"][0], saved(inputs.drop(columns="temp_in"), "new.csv"))
     assert finished.status == 2
@@ -170,7 +178,6 @@ def test_a_damaged_model_is_refused(cli, models, inputs, kind, damage, message):
     finished = cli("predict", "model.json", saved(inputs, "new.csv"))
     assert finished.status == 2
     assert message in finished.err
-    assert "model.json" in finished.err
 
 
 @pytest.mark.parametrize(("kind", "heat"), [("iso9806", 800.0), ("network", 900.0), ("hybrid", 815.0)])

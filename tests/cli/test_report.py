@@ -11,7 +11,7 @@ from pvtbench import algorithm
 @algorithm
 def flaky(task, rng):
     task.evaluate(task.upper + 1)
-    if rng.random() < 0.5:
+    if rng.random() < 0.8:
         raise ValueError(f"lost at {rng.random()}")
     task.evaluate(rng.uniform(task.lower, task.upper, (task.remaining, task.dim)))
 """

@@ -27,7 +27,10 @@ def on_one(optimum=0.0, **runs):
                 "No run came within 1e-8 m of the optimum; the best median is 5.5 m away.",
             ],
         ),
-        (on_one(a=[0] * 9, b=[0] * 9), ["a and b tie for the best", "Every run of a and b came within"]),
+        (
+            on_one(a=[0] * 9, b=[0] * 9),
+            ["a and b tie for the best", "Every run of a and b came within", "need the same"],
+        ),
         (on_one(a=[0, 0, 4]), ["There is no other algorithm", "a came within 1e-8 m of the optimum, in 2 of 3 runs."]),
         (on_one(a=[2], b=[1]), ["b has the best height, 1 m. Next is a, with 2 m. With 1 run each, no test"]),
         (on_one(a=[1, 2, 3], b=[4, 5, 6]), ["With 3 runs each, no test can tell the algorithms apart."]),
