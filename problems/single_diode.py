@@ -7,9 +7,19 @@ import numpy as np
 from pydantic import Field
 
 from pvtbench import Problem, kernel, problem
-from pvtbench.compiled.lanes import WIDTH
+from pvtbench.compiled.kernel import inline
+from pvtbench.compiled.lanes import WIDTH, load, store
 from pvtbench.core.problem import Array
-from pvtbench.physics.diode import current_at, currents, diode_current, shunt_current, solve_current
+from pvtbench.physics.diode import (
+    Terms,
+    closed_form,
+    current_at,
+    currents,
+    diode_current,
+    finish_current,
+    guess_omega,
+    shunt_current,
+)
 
 from . import _curves
 from ._bounds import Bounds
@@ -31,24 +41,50 @@ from ._diode_fit import (
     variables_of,
 )
 
+TILE = 64  # Candidates whose guesses fit the fastest cache.
+
+
+@inline
+def _terms(table: Array, i: int) -> Terms:
+    return table[i, 0], table[i, 1], table[i, 2], table[i, 3], table[i, 4], table[i, 5]
+
 
 @kernel
 def current_error(x: Array, data: Array) -> Array:
-    """The RMSE [A] of the solved current."""
-    values = np.empty(len(x))
+    """The RMSE [A] of the solved current.
+
+    The steps of `solve_current` are separate passes: the CPU can overlap the turns of a short loop.
+    """
+    values, table, guesses = np.empty(len(x)), np.empty((len(x), 6)), np.empty(TILE * WIDTH)
     for i in range(len(x)):
-        iph, i0, a, rs, rsh = x[i, 0], x[i, 1], x[i, 2] * data[THERMAL], x[i, 3], x[i, 4]
-        squares = 0.0
+        terms = closed_form(x[i, 0], x[i, 1], x[i, 3], x[i, 4], x[i, 2] * data[THERMAL])
+        table[i, 0], table[i, 1], table[i, 2], table[i, 3], table[i, 4], table[i, 5] = terms
+        values[i] = 0.0
+    for first in range(0, len(x), TILE):
+        last = min(first + TILE, len(x))
         for block in range(FIRST, len(data), BLOCK):
-            if max(iph, data[LARGEST]) >= i0:
-                voltage, current = measured(data, block)
-                squares += sum_of_squares(solve_current(voltage, iph, i0, rs, rsh, a)[0] - current, data, block)
-            else:  # A curve fainter than the saturation current needs the careful form.
-                for k in range(block, block + WIDTH):
-                    error = current_at(data[k], iph, i0, rs, rsh, a) - data[k + WIDTH]
-                    squares += data[k + 2 * WIDTH] * error * error
-        values[i] = root_mean(squares, data)
+            voltage, current = measured(data, block)
+            for i in range(first, last):
+                store(guesses, (i - first) * WIDTH, guess_omega(voltage, _terms(table, i)))
+            for i in range(first, last):
+                model = finish_current(voltage, load(guesses, (i - first) * WIDTH), _terms(table, i))[0]
+                values[i] += sum_of_squares(model - current, data, block)
+    for i in range(len(x)):
+        faint = max(x[i, 0], data[LARGEST]) < x[i, 1]
+        values[i] = root_mean(_careful_squares(x, i, data) if faint else values[i], data)
     return values
+
+
+@kernel
+def _careful_squares(x: Array, i: int, data: Array) -> float:
+    """For a curve fainter than the saturation current."""
+    squares = 0.0
+    for block in range(FIRST, len(data), BLOCK):
+        for k in range(block, block + WIDTH):
+            model = current_at(data[k], x[i, 0], x[i, 1], x[i, 3], x[i, 4], x[i, 2] * data[THERMAL])
+            error = model - data[k + WIDTH]
+            squares += data[k + 2 * WIDTH] * error * error
+    return squares
 
 
 @kernel

@@ -27,19 +27,34 @@ def _seconds(work, calls):
     return (time.perf_counter() - start) / calls
 
 
+def _times(benchmark, ours, other, rounds=7):
+    """The best of several alternating rounds, after a warm-up."""
+    with threadpool_limits(1):
+        ours(), other()
+        calls = [max(1, int(0.05 / _seconds(work, 1))) for work in (ours, other)]
+        times = [(_seconds(ours, calls[0]), _seconds(other, calls[1])) for _ in range(rounds)]
+        benchmark.pedantic(ours, rounds=rounds, iterations=calls[0])
+    return map(min, zip(*times, strict=True))
+
+
 @pytest.fixture
 def race(benchmark, figure):
-    """Record the peer's time over ours: the best of several alternating rounds, after a warm-up."""
+    """Record the peer's time over ours."""
 
-    def run(name, ours, peer, at_least=None, at_most=None, rounds=7):
-        with threadpool_limits(1):
-            ours(), peer()
-            calls = [max(1, int(0.05 / _seconds(work, 1))) for work in (ours, peer)]
-            times = [(_seconds(ours, calls[0]), _seconds(peer, calls[1])) for _ in range(rounds)]
-            benchmark.pedantic(ours, rounds=rounds, iterations=calls[0])
-        mine, theirs = map(min, zip(*times, strict=True))
-        benchmark.extra_info["ratio"] = theirs / mine
-        figure(name, theirs / mine, at_least, at_most, f"{theirs * 1e3:.4g} ms / {mine * 1e3:.4g} ms")
+    def run(name, ours, peer, at_least=None):
+        mine, theirs = _times(benchmark, ours, peer)
+        figure(name, theirs / mine, at_least=at_least, detail=f"{theirs * 1e3:.4g} ms / {mine * 1e3:.4g} ms")
+
+    return run
+
+
+@pytest.fixture
+def cost(benchmark, figure):
+    """Record our time as a multiple of another's."""
+
+    def run(name, ours, unit, at_most=None):
+        mine, theirs = _times(benchmark, ours, unit)
+        figure(name, mine / theirs, at_most=at_most, detail=f"{mine * 1e3:.4g} ms / {theirs * 1e3:.4g} ms")
 
     return run
 

@@ -9,7 +9,7 @@ from pvtbench.simulation.weather import file_weather
 
 
 @pytest.mark.parametrize("base", ["water", "air"])
-def test_a_coupled_year_against_pvlibs_year_of_pv_alone(race, base):
+def test_a_coupled_year_against_pvlibs_year_of_pv_alone(cost, base):
     system = load_system(base)
     weather = file_weather(Path(pvlib.__file__).parent / "data" / "723170TYA.CSV", system.settings)
     m, lit = system.collector.module, weather.columns["poa_global"] > 0
@@ -21,4 +21,4 @@ def test_a_coupled_year_against_pvlibs_year_of_pv_alone(race, base):
             *pvlib.pvsystem.calcparams_desoto(sun, cell, m.alpha_sc, m.a, m.iph, m.i0, m.rsh, m.rs)
         )
 
-    race(f"a year of the {base} collector, against pvlib's PV alone", lambda: simulate(system, weather), pv_alone)
+    cost(f"a year of the {base} collector: its time / pvlib's PV alone", lambda: simulate(system, weather), pv_alone)

@@ -97,22 +97,22 @@ def test_a_plain_numpy_algorithm(race, rtc):
 
 
 @pytest.mark.parametrize("name", ["qpso", "cqpso", "cpso", "ga", "qga", "de", "lshade"])
-def test_the_other_algorithms(race, rtc, name):
-    race(f"{name}: its time / pso's", trial(rtc, "pso"), trial(rtc, name))
+def test_the_other_algorithms(cost, rtc, name):
+    cost(f"{name}: its time / pso's", trial(rtc, name), trial(rtc, "pso"))
 
 
-def test_the_double_diode(race, rtc):
+def test_the_double_diode(cost, rtc):
     double = pvtbench.get_problem("double-diode")
-    race("pso on the double diode: its time / the single's", trial(rtc, "pso"), trial(double, "pso"))
+    cost("pso on the double diode: its time / the single's", trial(double, "pso"), trial(rtc, "pso"))
 
 
-def test_time_grows_in_step_with_budget(race, rtc):
-    race("10 times the budget: time", trial(rtc, "pso"), trial(rtc, "pso", 10 * BUDGET), at_most=12)
+def test_time_grows_in_step_with_budget(cost, rtc):
+    cost("10 times the budget: time", trial(rtc, "pso", 10 * BUDGET), trial(rtc, "pso"), at_most=12)
 
 
-def test_time_grows_in_step_with_curve_length(race):
+def test_time_grows_in_step_with_curve_length(cost):
     short, long = (pvtbench.get_problem("single-diode", curve="simulated", points=n) for n in (64, 640))
-    race("10 times the curve: time", trial(short, "pso"), trial(long, "pso"), at_most=12)
+    cost("10 times the curve: time", trial(long, "pso"), trial(short, "pso"), at_most=12)
 
 
 @pvtbench.kernel
@@ -122,8 +122,8 @@ def exponentials(x, out, repeats):
             store(out, start, exp(load(x, start)))
 
 
-def test_a_curve_point_in_vector_exps(race):
+def test_a_curve_point_in_vector_exps(cost):
     problem = pvtbench.get_problem("single-diode", curve="simulated", points=640)
     points = np.random.default_rng(0).uniform(*problem.box[:2], (POPULATION, 5))
     x, out = np.linspace(-20, 20, 640), np.empty(640)
-    race("one curve point, in vector exps", lambda: exponentials(x, out, POPULATION), lambda: problem.evaluate(points))
+    cost("one curve point, in vector exps", lambda: problem.evaluate(points), lambda: exponentials(x, out, POPULATION))
