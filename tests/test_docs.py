@@ -39,3 +39,13 @@ def test_every_link_leads_somewhere():
     for page in PAGES:
         for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
+
+
+def test_the_readmes_verdicts_are_those_of_the_summary():
+    summary = (ROOT / "results/summary/README.md").read_text("utf-8")
+    readme = PAGES[0].read_text("utf-8")
+    rows = re.findall(r"^\| .*\. \| [a-z ]+ \|$", readme, re.MULTILINE)
+    assert rows
+    assert [row for row in rows if row not in summary] == []
+    counts = [re.findall(r"\d+", re.search(r"Of \d+ claims.*?checked", text)[0]) for text in (readme, summary)]
+    assert counts[0] == counts[1]

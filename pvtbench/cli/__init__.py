@@ -1,5 +1,7 @@
 """The `pvtbench` command. Each command's file imports its work inside the function, so `--help` is quick."""
 
+import atexit
+import gc
 import sys
 import warnings
 from importlib import import_module
@@ -52,6 +54,9 @@ def _options(
 
 
 def main() -> None:
+    # Sweeping numba's and pandas's objects for garbage, as they load and at the exit, would take half a second.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # A label may hold letters that the terminal's code page lacks.
         getattr(stream, "reconfigure", dict)(errors="replace")

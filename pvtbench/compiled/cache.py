@@ -16,6 +16,7 @@ import numba
 import numpy as np
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from pvtbench.errors import InputError
@@ -39,7 +40,8 @@ class DiskCache(NullCache):
         self._stamp = stamp
 
     def load_overload(self, signature: Any, context: Any) -> CompileResult | None:
-        context.refresh()
+        # numba would load all its compilers here, for half a second. Machine code needs only the runtime.
+        rtsys.initialize(context)
         try:
             header, _, payload = self._file(signature, context.codegen()).read_bytes().partition(b"\n")
         except (OSError, RuntimeError):  # RuntimeError: there is no home folder.
