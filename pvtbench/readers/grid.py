@@ -139,7 +139,8 @@ def from_rows(
 def _assemble(
     path: Path, sheet: str, separator: str, notes: list[str], source: Strings, cells: Strings, widths: Rows, lines: Rows
 ) -> Grid:
-    cells = pa.concat_arrays([pc.utf8_trim(cells, _SPACE), strings([""])])
+    cells = pc.replace_substring(pc.utf8_trim(cells, _SPACE), "\N{NO-BREAK SPACE}", " ")
+    cells = pa.concat_arrays([cells, strings([""])])
     comments = matches(source, COMMENT) & ~matches(source, r"^#(?:N/A|[A-Z/0]+[!?])")
     starts, widths = (np.cumsum(widths) - widths).astype(np.int32), np.where(comments, 0, widths)
     across = np.arange(max(widths.max(), 1), dtype=np.int32)

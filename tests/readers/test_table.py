@@ -77,6 +77,10 @@ def test_a_row_that_is_left_out_is_named(read, rows, line):
     assert read("name,power\n" + rows).notes == [f"Left out as no part of the table: line {line}."]
 
 
+def test_a_space_in_a_name_is_one_however_it_was_typed(read):
+    assert read("name,power\ncell a,1\ncell\N{NO-BREAK SPACE}a,2\n").require("name").text() == ["cell a"] * 2
+
+
 def test_row_labels_need_no_name_above_them(read):
     assert read("temp,power\na,1,2\nb,3,4\n").require("power").numbers().tolist() == [2, 4]
 
