@@ -9,9 +9,9 @@ from numba.np.unsafe.ndarray import to_fixed_tuple
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from pvtbench import InputError, Optimum, Panel, Series, Surface, Variable
+from pvtbench import InputError, Optimum, Panel, Problem, Series, Surface, Variable
+from pvtbench.arrays import Array
 from pvtbench.compiled.kernel import inline
-from pvtbench.core.problem import Array
 from pvtbench.physics.air import AirCollector, Duct
 from pvtbench.physics.fluids import Liquid
 from pvtbench.physics.module import Cover, Module, State
@@ -84,6 +84,36 @@ def stays_liquid(fluid: Liquid, state: State) -> bool:
     return fluid.freezing_point < state.temp_out < fluid.boiling_point
 
 
+def plane_problem(
+    worth: Callable[[Array, Array], Array],
+    variables: Sequence[Variable],
+    axes: tuple[str, str],
+    rig: "System",
+    objective: Objective,
+    step: Array,
+    notes: Sequence[str] = (),
+) -> Problem:
+    """Maximise the kernel `worth` over two variables, which `axes` label, under the conditions of one `step`."""
+    data, quantity = packed(rig, objective, step), QUANTITIES[objective]
+
+    def evaluate(x: Array) -> Array:
+        return worth(x, data)
+
+    optimum, labels = _plane_optimum(evaluate, variables), (*axes, f"{quantity.capitalize()} (W)")
+    return Problem(
+        variables,
+        worth,
+        sense="maximise",
+        optimum=optimum,
+        data=data,
+        quantity=quantity,
+        unit="W",
+        description=f"{quantity} of the collector {rig.name} at {step[0, 0]:g} W/m2",
+        notes=[SIMULATED, *notes, *rig.warnings],
+        picture=lambda best, ends: _plane_picture(evaluate, variables, labels, optimum, ends),
+    )
+
+
 def grid_of(evaluate: Evaluate, variables: Sequence[Variable], size: int) -> tuple[Array, Array, Array]:
     """The axes of two variables, and the values with a row for each of the second."""
     first, second = (np.linspace(v.lower, v.upper, size) for v in variables)
@@ -91,7 +121,7 @@ def grid_of(evaluate: Evaluate, variables: Sequence[Variable], size: int) -> tup
     return first, second, evaluate(points).reshape(size, size)
 
 
-def plane_optimum(evaluate: Evaluate, variables: Sequence[Variable]) -> Optimum:
+def _plane_optimum(evaluate: Evaluate, variables: Sequence[Variable]) -> Optimum:
     """The best of a polish from each of the highest peaks of a grid over two variables."""
     from scipy.ndimage import maximum_filter
 
@@ -129,7 +159,7 @@ def polish(evaluate: Evaluate, start: Array, lower: Array, upper: Array) -> tupl
     return (-loss(x), x) if -loss(x) > first else (first, start)
 
 
-def plane_picture(
+def _plane_picture(
     evaluate: Evaluate, variables: Sequence[Variable], labels: Sequence[str], optimum: Optimum, ends: Array
 ) -> list[Panel]:
     """`labels` name the two axes and the objective."""

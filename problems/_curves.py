@@ -11,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 
 from pvtbench import InputError
-from pvtbench.core.problem import Array
+from pvtbench.arrays import Array
 from pvtbench.errors import located
 from pvtbench.physics.diode import currents, thermal_voltage
 from pvtbench.physics.translation import BAND_GAP, TEMP_REF, desoto, engineering_factors

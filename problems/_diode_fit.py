@@ -9,9 +9,9 @@ import numpy as np
 from pydantic import Field
 
 from pvtbench import Optimum, Panel, Problem, Series, Variable
+from pvtbench.arrays import Array
 from pvtbench.compiled.kernel import inline
 from pvtbench.compiled.lanes import WIDTH, Real, if_less, load, padded, total
-from pvtbench.core.problem import Array
 from pvtbench.physics.diode import thermal_voltage
 
 from ._bounds import Bounds, with_bounds

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from pvtbench import InputError, Optimum, Panel, Series
-from pvtbench.core.problem import Array
+from pvtbench.arrays import Array
 
 if TYPE_CHECKING:
     from pvtbench.readers.measurements import Log

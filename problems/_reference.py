@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from pvtbench import Optimum, Variable
-from pvtbench.core.problem import Array
+from pvtbench.arrays import Array
 
 
 def least_squares_optimum(

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from pvtbench import Problem, Variable, kernel, problem
-from pvtbench.core.problem import Array
+from pvtbench.arrays import Array
 from pvtbench.physics.air import air_state, duct_flow
 from pvtbench.physics.module import Conditions
 
@@ -41,22 +41,5 @@ def air_duct(
     rig = shared.system_for(system, "air")
     box = [Variable("duct_depth", "m", 0.003, 0.1), Variable("air_velocity", "m/s", 0.2, 15)]
     variables = with_bounds(box, bounds, least=1e-4)
-    data = shared.packed(rig, objective, rig.steps(poa_global, temp_air, wind_speed))
-
-    def evaluate(x: Array) -> Array:
-        return duct_worth(x, data)
-
-    optimum, quantity = shared.plane_optimum(evaluate, variables), shared.QUANTITIES[objective]
-    labels = ("Duct depth (m)", "Air velocity (m/s)", f"{quantity.capitalize()} (W)")
-    return Problem(
-        variables,
-        duct_worth,
-        sense="maximise",
-        optimum=optimum,
-        data=data,
-        quantity=quantity,
-        unit="W",
-        description=f"{quantity} of the collector {rig.name} at {poa_global:g} W/m2",
-        notes=[shared.SIMULATED, *rig.warnings],
-        picture=lambda best, ends: shared.plane_picture(evaluate, variables, labels, optimum, ends),
-    )
+    step = rig.steps(poa_global, temp_air, wind_speed)
+    return shared.plane_problem(duct_worth, variables, ("Duct depth (m)", "Air velocity (m/s)"), rig, objective, step)

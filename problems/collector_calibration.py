@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from pvtbench import Panel, Problem, Series, Variable, kernel, problem
-from pvtbench.core.problem import Array
+from pvtbench.arrays import Array
 from pvtbench.physics.iso9806 import ROW, carried_heat, mean_temperature
 
 from ._bounds import Bounds, with_bounds

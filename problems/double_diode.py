@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from pvtbench import Problem, kernel, problem
-from pvtbench.core.problem import Array
+from pvtbench.arrays import Array
 from pvtbench.physics.diode import diode_current, double_currents, shunt_current, solve_double_current
 
 from . import _curves

@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import Field
 
 from pvtbench import InputError, Panel, Problem, Variable, kernel, problem
+from pvtbench.arrays import Array
 from pvtbench.compiled.elementary import exp
 from pvtbench.compiled.lanes import WIDTH, fma, load, store, total
-from pvtbench.core.problem import Array
 from pvtbench.physics.network import initial_weights, outputs, weight_count
 
 from ._logs import IN_SAMPLE, Fluid, Names, Positive, Source, best_of, scatter, users_log

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from pvtbench import InputError, Problem, Variable, kernel, problem
-from pvtbench.core.problem import Array
+from pvtbench.arrays import Array
 from pvtbench.errors import located
 from pvtbench.physics.module import Conditions
 from pvtbench.physics.water import water_state
@@ -52,22 +52,6 @@ def pvt_operation(
         for temp_in, mass_flow in ((inlet.lower, flow.lower), (inlet.upper, flow.upper)):
             rig.check_inlet(temp_in)
             rig.check_flow(mass_flow)
-    data = shared.packed(rig, objective, rig.steps(poa_global, temp_air, wind_speed))
-
-    def evaluate(x: Array) -> Array:
-        return operation(x, data)
-
-    optimum, quantity = shared.plane_optimum(evaluate, variables), shared.QUANTITIES[objective]
-    labels = ("Flow (kg/s)", "Inlet temperature (°C)", f"{quantity.capitalize()} (W)")
-    return Problem(
-        variables,
-        operation,
-        sense="maximise",
-        optimum=optimum,
-        data=data,
-        quantity=quantity,
-        unit="W",
-        description=f"{quantity} of the collector {rig.name} at {poa_global:g} W/m2",
-        notes=[shared.SIMULATED, *([COLDEST_WINS] if objective == "total-power" else []), *rig.warnings],
-        picture=lambda best, ends: shared.plane_picture(evaluate, variables, labels, optimum, ends),
-    )
+    axes, step = ("Flow (kg/s)", "Inlet temperature (°C)"), rig.steps(poa_global, temp_air, wind_speed)
+    notes = [COLDEST_WINS] if objective == "total-power" else []
+    return shared.plane_problem(operation, variables, axes, rig, objective, step, notes)

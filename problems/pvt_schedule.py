@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from pvtbench import InputError, Optimum, Panel, Problem, Series, Variable, kernel, problem
-from pvtbench.core.problem import Array
+from pvtbench.arrays import Array
 from pvtbench.errors import located
 from pvtbench.physics.module import Conditions
 from pvtbench.physics.tank import Tank, stored_exergy, tank_step

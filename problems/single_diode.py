@@ -7,9 +7,9 @@ import numpy as np
 from pydantic import Field
 
 from pvtbench import Problem, kernel, problem
+from pvtbench.arrays import Array
 from pvtbench.compiled.kernel import inline
 from pvtbench.compiled.lanes import WIDTH, load, store
-from pvtbench.core.problem import Array
 from pvtbench.physics.diode import (
     Terms,
     closed_form,

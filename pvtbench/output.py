@@ -5,7 +5,7 @@ import re
 import unicodedata
 import uuid
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
@@ -58,6 +58,7 @@ class Output:
     def __init__(self, folder: str | Path) -> None:
         self.folder = Path(folder)
         self._ledger = self.folder / LEDGER
+        self._written: set[str] = set()
         with writing(self.folder):
             self.folder.mkdir(parents=True, exist_ok=True)
             self._ledger.touch()
@@ -75,14 +76,14 @@ class Output:
                 ledger.write(f"{free.as_posix()}\n")
             self._ours.add(free.as_posix())
         write_atomically(self.folder / free, content.encode() if isinstance(content, str) else content)
+        self._written.add(free.as_posix())
         return self.folder / free
 
-    def discard(self, outdated: Callable[[Path], bool]) -> None:
-        """Delete those of our own earlier files that are `outdated`."""
+    def discard(self, pattern: str) -> None:
+        """Delete our files whose names start with `pattern` and that an earlier run wrote, lest they pass for new."""
         inside = self.folder.resolve()
-        gone = {
-            n for n in self._ours if (self.folder / n).resolve().is_relative_to(inside) and outdated(self.folder / n)
-        }
+        earlier = (name for name in self._ours - self._written if re.match(pattern, name))
+        gone = {name for name in earlier if (self.folder / name).resolve().is_relative_to(inside)}
         with writing(self.folder):
             for name in gone:
                 (self.folder / name).unlink(missing_ok=True)

@@ -9,7 +9,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 TABLE = re.findall(r"^\| `(\w+)(?:/|\.py)` \|.*\|(.*)\|$", (ROOT / "docs/architecture.md").read_text("utf-8"), re.M)
 ALLOWED = {name: set(re.findall(r"\w+", uses)) for name, uses in TABLE}
-BASE = {"errors", "sources", "output", "schema"}
+BASE = {"arrays", "errors", "sources", "output", "schema"}
 
 
 def imports(path):

@@ -10,8 +10,9 @@ import numpy as np
 
 from pvtbench.analysis.bayes import Belief, bayesian_signed_rank
 from pvtbench.analysis.significance import ALPHA, Friedman, friedman, holm, least_signed_rank_p, signed_rank
-from pvtbench.analysis.ties import ROUNDING, Array, mid_ranks
+from pvtbench.analysis.ties import ROUNDING, mid_ranks
 from pvtbench.analysis.within import Contest
+from pvtbench.arrays import Array
 
 # What is compared from problem to problem: differences of scores as they are, as a share of the two scores, or as
 # a share of the two gaps to the optimum. None of them depends on how a third algorithm ranks.

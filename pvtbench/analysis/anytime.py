@@ -9,8 +9,8 @@ import numpy as np
 
 from pvtbench.analysis.descriptive import quantiles
 from pvtbench.analysis.runs import Runs
-from pvtbench.analysis.ties import Array
 from pvtbench.analysis.within import Contest
+from pvtbench.arrays import Array
 
 TARGETS = 51
 MILESTONES = 3  # besides the hardest target

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pvtbench.analysis.ties import ROUNDING, Array
+from pvtbench.analysis.ties import ROUNDING
+from pvtbench.arrays import Array
 
 PRIOR = 0.5  # the weight of one imagined problem on which the two are equal
 MOST_SAMPLES, FEWEST_SAMPLES, MOST_WEIGHTS = 10_000, 2_000, 1_000_000

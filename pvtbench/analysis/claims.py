@@ -12,8 +12,8 @@ from pvtbench.analysis.measures import Undecidable, scores
 from pvtbench.analysis.readings import Reading, Settings, readings_of
 from pvtbench.analysis.runs import Runs, runs_by_cell, sign_of
 from pvtbench.analysis.significance import ALPHA, holm, least_mann_whitney_p, mann_whitney
-from pvtbench.analysis.ties import Array
 from pvtbench.analysis.verdict import Verdict, over_readings
+from pvtbench.arrays import Array
 from pvtbench.experiment.claims import Claim, check_claims
 from pvtbench.experiment.record import StudyRecord
 from pvtbench.experiment.results import Results

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pvtbench.analysis.significance import ALPHA
-from pvtbench.analysis.ties import Array
+from pvtbench.arrays import Array
 
 RESAMPLES = 9_999
 FEWEST_FOR_INTERVAL = 6  # Even the whole range of five runs covers the median less than 95 % of the time.

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pvtbench.analysis.runs import Runs, sign_of
-from pvtbench.analysis.ties import Array, settle
+from pvtbench.analysis.ties import settle
+from pvtbench.arrays import Array
 from pvtbench.experiment.claims import Claim
 from pvtbench.experiment.record import ProblemRecord
 

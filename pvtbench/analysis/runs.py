@@ -4,13 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from pvtbench.analysis.ties import Array
+from pvtbench.arrays import Array, Rows
 from pvtbench.experiment.record import ProblemRecord
 from pvtbench.experiment.results import Results
-
-Indices = NDArray[np.intp]
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,11 +16,11 @@ class Runs:
     """The runs of one algorithm on one problem."""
 
     budget: int
-    rows: Indices  # each run's place in `Results.trials`
+    rows: Rows  # each run's place in `Results.trials`
     losses: Array  # at the end of each run
     spent: Array  # evaluations; a failed run is charged its whole budget
     # One entry for each improvement: whose it was, when, and to what.
-    owner: Indices
+    owner: Rows
     evaluation: Array
     improved: Array
 
@@ -73,7 +71,7 @@ def runs_by_cell(results: Results) -> dict[tuple[str, str], Runs]:
     return cells
 
 
-def _trace_spans(trials: pd.DataFrame, traces: pd.DataFrame) -> tuple[Indices, Indices]:
+def _trace_spans(trials: pd.DataFrame, traces: pd.DataFrame) -> tuple[Rows, Rows]:
     """The first row and the length of each trial's trace. Every trace starts at evaluation 1."""
     key = ["problem", "algorithm", "run"]
     starts = np.flatnonzero(traces["evaluation"].to_numpy() == 1)

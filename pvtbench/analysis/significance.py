@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pvtbench.analysis.ties import Array, mid_ranks
+from pvtbench.analysis.ties import mid_ranks
+from pvtbench.arrays import Array
 
 ALPHA = 0.05
 # Up to these sizes every arrangement is counted. With ties, the normal approximation would give p = 0.047 for three

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Array = NDArray[np.float64]
+from pvtbench.arrays import Array
 
 ROUNDING = 1e-9  # the tolerance, as a share of the value, where none is stated
 

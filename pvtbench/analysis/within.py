@@ -10,7 +10,8 @@ import numpy as np
 
 from pvtbench.analysis.descriptive import Summary, quantiles, summarise, wilson
 from pvtbench.analysis.significance import ALPHA, holm, least_mann_whitney_p, mann_whitney
-from pvtbench.analysis.ties import Array, mid_ranks, settle, tie_levels
+from pvtbench.analysis.ties import mid_ranks, settle, tie_levels
+from pvtbench.arrays import Array
 
 
 class Success(NamedTuple):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pvtbench.cli.console import Json, NoReport, Out, print_json, print_table, say
+from pvtbench.cli.console import Json, NoReport, Out, print_json, print_table, say, show
 from pvtbench.cli.report import print_paragraph
 from pvtbench.errors import InputError, suggest
 from pvtbench.output import slug
@@ -86,7 +86,7 @@ def _print(comparison: "Comparison") -> None:
             print_table(*contest_rows(contest), title=label)
         tests = [mann_whitney_table(label, c) for label, c in comparison.contests.items() if c.replicated and c.pairs]
     for table in tests:
-        print_table(table.header, ([cell.shown for cell in row] for row in table.cells), title=table.caption)
+        show(table)
     for paragraph in scores_answer(comparison):
         print_paragraph(paragraph)
 

@@ -5,9 +5,12 @@ import math
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+if TYPE_CHECKING:
+    from pvtbench.report.tables import Table
 
 Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Folder for the results.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as one JSON value.")]
@@ -47,3 +50,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], title: 
     for line in lines:
         print("  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip())
     print()
+
+
+def show(table: "Table") -> None:
+    print_table(table.header, ([cell.shown for cell in row] for row in table.cells), table.caption)

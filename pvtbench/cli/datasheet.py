@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from pvtbench.cli.console import Json, NoReport, Out, print_json, say
+from pvtbench.cli.console import Json, NoReport, Out, print_json, say, show
 from pvtbench.cli.fit import AlphaSc, BetaVoc
 from pvtbench.output import Output
 
@@ -31,7 +31,6 @@ def command(
 
     The fifth condition is --ideality if it is given, else --beta-voc, else dI/dV = -1/Rsh at short circuit.
     """
-    from pvtbench.cli.fit_steps import show
     from pvtbench.fitting.datasheet import fit_datasheet
     from pvtbench.fitting.parameters import key_points
     from pvtbench.report.fit_tables import datasheet_tables, method_sentence

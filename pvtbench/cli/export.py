@@ -26,8 +26,9 @@ def command(
     if out.resolve() == folder.resolve():
         raise InputError("the export needs a folder of its own, since its readers take every JSON file. Change --out.")
     output = Output(out)
-    written = [output.write(name, text) for name, text in ioh_files(results)]
-    output.discard(lambda file: file.name.startswith("IOHprofiler_") and file not in written)
+    for name, text in ioh_files(results):
+        output.write(name, text)
+    output.discard(".*/IOHprofiler_")
     if failed := len(results.trials) - finished:
         say(f"{failed} failed trials are left out: the format has no place for them.")
     if as_json:

@@ -7,17 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from pvtbench.cli.console import print_json, print_table, say
+from pvtbench.cli.console import print_json, say, show
 from pvtbench.errors import InputError, suggest
 from pvtbench.fitting.batch import ANALYTICAL, LEAST_SQUARES, Fitted, Settings, fit_one
 from pvtbench.fitting.joint import JointFit
 from pvtbench.output import Output, slug
 from pvtbench.readers.curves import Curve, read_curves
 from pvtbench.report.fit_tables import digest, full_table, joint_table, parameter_table, record, summary_table
-from pvtbench.report.tables import Table
-
-# An earlier fit's files would pass for this one's.
-EARLIER = ("model.json", "models/", "figures/fit", "figures/curves.", "figures/power-errors.", "tables/parameters")
 
 
 def fit_files(
@@ -50,10 +46,6 @@ def _curves_in(file: Path, reading: Mapping[str, Any]) -> list[Curve]:
         return [Curve("", np.empty(0), np.empty(0), error=str(error).removeprefix(f"{file}: "))]
 
 
-def show(table: Table) -> None:
-    print_table(table.header, ([cell.shown for cell in row] for row in table.cells), title=table.caption)
-
-
 def present(
     entries: Sequence[Fitted], joint: JointFit | None, method: str, folder: Path, as_json: bool, report: bool
 ) -> None:
@@ -68,7 +60,7 @@ def present(
             show(parameter_table(good[0].module, good[0].fit.intervals, "The parameters."))
     _account(entries, good, joint)
     output = Output(folder)
-    output.discard(lambda path: path.relative_to(output.folder).as_posix().startswith(EARLIER))
+    output.discard(r"model\.json|models/|figures/(fit|curves\.|power-errors\.)|tables/parameters")
     written = [output.write("tables/fits.csv", full_table(records).csv()), _save_models(good, joint, output)]
     if report:
         from pvtbench.report.fit import write_fit_report

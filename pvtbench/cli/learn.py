@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pvtbench.cli.console import Json, NoReport, Out, print_json, print_table, say
+from pvtbench.cli.console import Json, NoReport, Out, print_json, say, show
 from pvtbench.errors import InputError, located, suggest
 
 if TYPE_CHECKING:
@@ -117,6 +117,6 @@ def _present(learnt: "Learnt", name: str, output: Any, as_json: bool, report: bo
         print_json(learn_text.summary(learnt) | {"files": files})
     else:
         for table in learn_text.tables(learnt):
-            print_table(table.header, [[cell.shown for cell in row] for row in table.cells], table.caption)
+            show(table)
         print(*learn_text.findings(learnt), sep="\n")
     say(f"Wrote {', '.join(map(str, files.values()))}.")

@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pvtbench.cli.console import print_json, say
-from pvtbench.cli.fit_steps import show
+from pvtbench.arrays import Array
+from pvtbench.cli.console import print_json, say, show
 from pvtbench.errors import InputError
 from pvtbench.fitting.module import Module
-from pvtbench.fitting.parameters import NAMES, Array, model_curve
+from pvtbench.fitting.parameters import NAMES, model_curve
 from pvtbench.output import Output
 from pvtbench.readers.conditions import read_module_conditions
 from pvtbench.report.fit_tables import prediction_table
@@ -31,7 +31,7 @@ def predict(module: Module, conditions: Path, points: int | None, out: Path, as_
     others = {f"{name} (given)" if name in columns else name: values for name, values in given.others.items()}
     frame, output = pd.DataFrame(others | columns), Output(out)
     written = [output.write("predictions.csv", csv_text(frame))]
-    output.discard(lambda path: path == output.folder / "curves.csv" or path.stem == "power")
+    output.discard(r"curves\.csv|figures/power\.")
     if len(lit) > MOST_CURVES and not points:
         notes.append(f"For more than {MOST_CURVES} conditions, curves.csv is written only if --points is given.")
     elif len(lit):

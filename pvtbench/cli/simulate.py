@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pvtbench.cli.console import Json, NoReport, Out, print_json, print_table, say
+from pvtbench.cli.console import Json, NoReport, Out, print_json, say, show
 
 if TYPE_CHECKING:
     from pvtbench.simulation.run import Simulation
@@ -67,4 +67,4 @@ def _print_tables(simulation: "Simulation") -> None:
     from pvtbench.report.simulation_tables import schedule_table, totals_table
 
     for table in (totals_table(simulation), *([schedule_table(simulation, s)] if (s := simulation.schedule) else [])):
-        print_table(table.header, ([cell.shown for cell in row] for row in table.cells), table.caption)
+        show(table)

@@ -14,7 +14,9 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from pvtbench.arrays import Array
 
 # Four AVX-512 registers: enough independent work to hide the latency of a polynomial. It also fixes the
 # order of sums, so it must not depend on the CPU.
@@ -39,7 +41,7 @@ class _LanesModel(models.PrimitiveModel):
 LANES = LanesType()
 
 
-def padded(values: ArrayLike) -> NDArray[np.float64]:
+def padded(values: ArrayLike) -> Array:
     """`values`, with the last one repeated up to a whole number of lanes."""
     array = np.asarray(values, dtype=float)
     return np.pad(array, (0, -len(array) % WIDTH), mode="edge")

@@ -9,8 +9,8 @@ import numpy as np
 from numba import njit, objmode, types
 from numba.core import cgutils
 from numba.extending import intrinsic
-from numpy.typing import NDArray
 
+from pvtbench.arrays import Array
 from pvtbench.compiled.kernel import cached
 
 SIGNATURE = types.float64[::1](types.float64[:, ::1], types.float64[::1])
@@ -40,7 +40,7 @@ def call_objective(typing: Any, address: Any, x: Any, data: Any) -> Any:
 
 
 @contextmanager
-def bridged(objective: Callable[..., Any]) -> Iterator[tuple[int, NDArray[np.float64]]]:
+def bridged(objective: Callable[..., Any]) -> Iterator[tuple[int, Array]]:
     """An address and data through which compiled code can call a plain Python objective."""
     key = next(_keys)
     _python_objectives[key] = objective
@@ -51,13 +51,13 @@ def bridged(objective: Callable[..., Any]) -> Iterator[tuple[int, NDArray[np.flo
         del _python_objectives[key]
 
 
-def _call_python(x: NDArray[np.float64], key: int) -> Any:
+def _call_python(x: Array, key: int) -> Any:
     return _python_objectives[key](x.copy())
 
 
 @cached
 @njit
-def _bridge(x: NDArray[np.float64], data: NDArray[np.float64]) -> Any:
+def _bridge(x: Array, data: Array) -> Any:
     key = int(data[0])
     with objmode(values="float64[::1]"):
         values = _call_python(x, key)

@@ -8,14 +8,13 @@ from typing import Any, Literal, overload
 
 import numpy as np
 from numba.extending import is_jitted
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from pvtbench.arrays import Array
 from pvtbench.compiled.objective import SIGNATURE
 from pvtbench.core.options import Plugin
 from pvtbench.core.picture import Panel
 from pvtbench.errors import InputError
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,10 @@ from numba.extending import overload_attribute, overload_method
 from numpy.typing import ArrayLike, NDArray
 
 import pvtbench.compiled.random  # noqa: F401  (lets compiled algorithms sample a box)
+from pvtbench.arrays import Array
 from pvtbench.compiled.kernel import inline, kernel
 from pvtbench.compiled.objective import call_objective
-from pvtbench.core.problem import Array, Problem, check_one_point
+from pvtbench.core.problem import Problem, check_one_point
 
 # The places in Ledger.counts.
 SPENT, TRACED, OUTSIDE, NOT_FINITE, LATE_CALLS, BUDGET, ADDRESS, SIGN, ANY_LOG = range(9)

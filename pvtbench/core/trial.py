@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 from numba import typeof
 
+from pvtbench.arrays import Array
 from pvtbench.compiled.objective import address_of, bridged
 from pvtbench.core import registry
 from pvtbench.core.algorithm import Algorithm
-from pvtbench.core.problem import Array, Problem
+from pvtbench.core.problem import Problem
 from pvtbench.core.task import (
     LATE_CALLS,
     NOT_FINITE,

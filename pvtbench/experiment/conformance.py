@@ -11,8 +11,9 @@ import numpy as np
 from numba import _helperlib
 from numpy.random import Generator
 
+from pvtbench.arrays import Array
 from pvtbench.core.algorithm import Algorithm
-from pvtbench.core.problem import Array, Problem, Variable
+from pvtbench.core.problem import Problem, Variable
 from pvtbench.core.task import LATE_CALLS, BudgetSpent, Task
 from pvtbench.errors import InputError
 from pvtbench.experiment.fingerprint import environment

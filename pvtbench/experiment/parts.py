@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
+from pvtbench.arrays import Array
 from pvtbench.errors import InputError
 from pvtbench.experiment.messages import Outcome
 from pvtbench.experiment.record import FORMAT, Cell
@@ -48,7 +49,7 @@ class DamagedPart(Exception):
 class Part:
     trials: pa.Table
     evaluation: NDArray[np.int64]
-    best: NDArray[np.float64]
+    best: Array
 
     def take(self, rows: NDArray[np.intp]) -> "Part":
         """The trials at `rows`, in that order, with their traces."""

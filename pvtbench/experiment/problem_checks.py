@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from pvtbench.core.problem import Array, Problem
+from pvtbench.arrays import Array
+from pvtbench.core.problem import Problem
 from pvtbench.core.user_files import installed
 from pvtbench.errors import explain
 from pvtbench.experiment.conformance import Check, verdict

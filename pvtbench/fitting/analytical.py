@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from pvtbench.arrays import Array
 from pvtbench.errors import InputError
-from pvtbench.fitting.parameters import LARGEST_EXPONENT, NO_SHUNT, Array, Parameters, named
+from pvtbench.fitting.parameters import LARGEST_EXPONENT, NO_SHUNT, Parameters, named
 from pvtbench.fitting.sheet import Sheet, checked_sheet
 from pvtbench.readers.curve import Curve
 

@@ -6,13 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
+from pvtbench.arrays import Array
 from pvtbench.errors import InputError
 from pvtbench.fitting.analytical import from_slopes
 from pvtbench.fitting.curve import CurveFit, fit_curve
 from pvtbench.fitting.curve_quality import MISFIT_WARNING
 from pvtbench.fitting.joint import JointFit, fit_jointly
 from pvtbench.fitting.module import Module
-from pvtbench.fitting.parameters import Array, Parameters, ideality_of, key_points, model_current
+from pvtbench.fitting.parameters import Parameters, ideality_of, key_points, model_current
 from pvtbench.fitting.sheet import coefficient
 from pvtbench.physics.translation import POA_REF, TEMP_REF
 from pvtbench.readers.curve import Curve

@@ -3,10 +3,11 @@
 import tempfile
 from pathlib import Path
 
+from pvtbench.arrays import Array
 from pvtbench.core.registry import get_problem
 from pvtbench.core.trial import solve
 from pvtbench.errors import InputError
-from pvtbench.fitting.parameters import LARGEST_EXPONENT, NO_SHUNT, Array, Parameters, named
+from pvtbench.fitting.parameters import LARGEST_EXPONENT, NO_SHUNT, Parameters, named
 from pvtbench.physics.diode import thermal_voltage
 from pvtbench.physics.translation import TEMP_REF
 from pvtbench.readers.curve import Curve

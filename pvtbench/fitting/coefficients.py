@@ -6,7 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from pvtbench.fitting.levenberg import Array, finite_differences
+from pvtbench.arrays import Array
+from pvtbench.fitting.levenberg import finite_differences
 from pvtbench.schema import Schema
 
 # A coefficient is determined if four standard errors span less than a quarter of its physical range.

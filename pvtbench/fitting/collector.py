@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from pvtbench.arrays import Array, Mask
 from pvtbench.errors import InputError, suggest
 from pvtbench.fitting.efficiency_network import power_of
 from pvtbench.fitting.hybrid import COMPUTED, Correction
@@ -13,7 +14,7 @@ from pvtbench.fitting.iso9806 import REQUIRED, Physical
 from pvtbench.fitting.model_file import model_text
 from pvtbench.fitting.network import Network
 from pvtbench.fitting.ranges import Range, filled
-from pvtbench.readers.measurements import Array, Conditions, Layout, Mask, Rig
+from pvtbench.readers.measurements import Conditions, Layout, Rig
 from pvtbench.schema import Schema, validate
 
 Kind = Literal["network", "iso9806", "hybrid"]

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pvtbench.arrays import Array
 from pvtbench.compiled.lanes import WIDTH
 from pvtbench.errors import InputError
 from pvtbench.fitting.curve_quality import intervals_of, misfit, pattern, spreads, student, undetermined
 from pvtbench.fitting.curve_search import BLOCK, START_A, circuit, linearise, search, tabulate
 from pvtbench.fitting.parameters import (
     NAMES,
-    Array,
     Intervals,
     Parameters,
     cell_count,

@@ -5,9 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from pvtbench.arrays import Array
 from pvtbench.compiled.kernel import kernel
 from pvtbench.fitting.curve_search import CURRENT, ERROR, KNEE, LEAK, RS, SOURCE, VOLTAGE, A, cell, solve
-from pvtbench.fitting.parameters import Array, Intervals, Parameters
+from pvtbench.fitting.parameters import Intervals, Parameters
 
 CONFIDENCE = 0.95
 # Errors that follow a pattern matter from this share of the photocurrent. Sound modules outdoors stay below it.

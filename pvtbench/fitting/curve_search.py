@@ -12,10 +12,11 @@ import math
 
 import numpy as np
 
+from pvtbench.arrays import Array
 from pvtbench.compiled.elementary import at_least, exp
 from pvtbench.compiled.kernel import inline, kernel
 from pvtbench.compiled.lanes import WIDTH, fma, load, store, total
-from pvtbench.fitting.parameters import LARGEST_EXPONENT, NO_SHUNT, Array
+from pvtbench.fitting.parameters import LARGEST_EXPONENT, NO_SHUNT
 from pvtbench.physics.diode import solve_current
 
 SOURCE, LEAK, KNEE, RS, A, ERROR = range(6)

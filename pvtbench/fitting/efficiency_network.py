@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from pvtbench.arrays import Array
 from pvtbench.fitting.holdout import INNER_FOLDS, split
 from pvtbench.fitting.network import Examples, Network, Scaling, train
-from pvtbench.readers.measurements import Array, Conditions, Log, Rig
+from pvtbench.readers.measurements import Conditions, Log, Rig
 
 PAPER_INPUTS = ["temp_air", "temp_cell", "temp_in", "air_velocity", "poa_global", "hour"]
 # The weather and what the operator sets. Nothing that the collector does can show in these.

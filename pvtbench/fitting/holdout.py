@@ -6,7 +6,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from pvtbench.readers.measurements import Array, Log, Mask
+from pvtbench.arrays import Array, Mask
+from pvtbench.readers.measurements import Log
 
 FEWEST_TRAINING_ROWS = 6
 BLOCKS = 4

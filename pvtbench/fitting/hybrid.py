@@ -6,12 +6,13 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from pvtbench.arrays import Array
 from pvtbench.fitting.efficiency_network import known_targets, training_rows
 from pvtbench.fitting.holdout import INNER_FOLDS, split
 from pvtbench.fitting.iso9806 import Physical, drive_of, fit_physical
 from pvtbench.fitting.network import Examples, Network, Scaling, train_robustly
 from pvtbench.physics.iso9806 import STEP
-from pvtbench.readers.measurements import DAYLIGHT, Array, Conditions, Log, Rig
+from pvtbench.readers.measurements import DAYLIGHT, Conditions, Log, Rig
 from pvtbench.schema import Schema
 
 # A change that makes conditions clearly different. Scaling by the data's own spread would turn the flutter of a

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
+from pvtbench.arrays import Array
 from pvtbench.fitting.coefficients import Coefficient, Estimate, estimate
 from pvtbench.fitting.ranges import filled, ranges_of
 from pvtbench.physics import iso9806
-from pvtbench.readers.measurements import Array, Conditions, Log, Rig
+from pvtbench.readers.measurements import Conditions, Log, Rig
 from pvtbench.schema import Schema
 
 REQUIRED = ["poa_global", "temp_air", "temp_in", "mass_flow"]

@@ -12,10 +12,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pvtbench.arrays import Array
 from pvtbench.fitting.curve import CurveFit
 from pvtbench.fitting.curve_quality import intervals_of, student, undetermined
 from pvtbench.fitting.module import BAND_GAPS, TYPICAL_ALPHA, Module
-from pvtbench.fitting.parameters import NO_SHUNT, Array, Intervals, key_points, named
+from pvtbench.fitting.parameters import NO_SHUNT, Intervals, key_points, named
 from pvtbench.physics.diode import currents
 from pvtbench.physics.points import maximum_power_point
 from pvtbench.physics.translation import BAND_GAP, POA_REF, TEMP_REF, desoto

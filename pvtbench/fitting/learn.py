@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from pvtbench.arrays import Array, Mask
 from pvtbench.errors import InputError
 from pvtbench.fitting import iso9806
 from pvtbench.fitting.collector import Collector, Kind
@@ -14,7 +15,7 @@ from pvtbench.fitting.holdout import Score, Split, score, split
 from pvtbench.fitting.hybrid import fit_correction
 from pvtbench.fitting.ranges import ranges_of
 from pvtbench.physics.network import weight_count
-from pvtbench.readers.measurements import Array, Log, Mask
+from pvtbench.readers.measurements import Log
 
 MOST_WEIGHTS = 20_000  # The Jacobian of more would take gigabytes.
 BLOCK_WARNING = (

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from pvtbench.arrays import Array
+
 Function = Callable[[Array], Array]
 
 _LEAST_DAMPING, _MOST_DAMPING = 1e-9, 1e10

@@ -9,10 +9,11 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
+from pvtbench.arrays import Array
 from pvtbench.compiled.kernel import kernel
 from pvtbench.errors import InputError
 from pvtbench.fitting.model_file import model_text
-from pvtbench.fitting.parameters import COLDEST, HOTTEST, NAMES, Array, Parameters, key_points, named
+from pvtbench.fitting.parameters import COLDEST, HOTTEST, NAMES, Parameters, key_points, named
 from pvtbench.physics.diode import current_at
 from pvtbench.physics.points import maximum_power_point, open_circuit_voltage
 from pvtbench.physics.translation import BAND_GAP, BAND_GAP_SLOPE, POA_REF, TEMP_REF, desoto

@@ -8,7 +8,8 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from pvtbench.fitting.levenberg import Array, descend
+from pvtbench.arrays import Array
+from pvtbench.fitting.levenberg import descend
 from pvtbench.physics import network
 from pvtbench.schema import Schema
 

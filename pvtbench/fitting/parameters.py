@@ -4,13 +4,13 @@ import math
 from numbers import Real
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from pvtbench.arrays import Array
 from pvtbench.errors import InputError
 from pvtbench.physics.diode import currents, thermal_voltage
 from pvtbench.physics.points import maximum_power_point, open_circuit_voltage
 
-Array = NDArray[np.float64]
 Parameters = dict[str, float]
 Intervals = dict[str, tuple[float, float]]
 

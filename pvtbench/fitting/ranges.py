@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from pvtbench.readers.measurements import Array, Conditions, Log, Mask
+from pvtbench.arrays import Array, Mask
+from pvtbench.readers.measurements import Conditions, Log
 from pvtbench.schema import Schema
 
 MARGIN = 0.02  # of an input's largest value, by which it may pass its training range unflagged

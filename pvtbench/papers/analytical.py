@@ -6,12 +6,13 @@ import numpy as np
 
 from pvtbench.analysis.descriptive import median_interval
 from pvtbench.analysis.verdict import over_readings
+from pvtbench.arrays import Array
 from pvtbench.core.picture import Panel, Series
 from pvtbench.core.registry import get_problem
 from pvtbench.core.trial import solve
 from pvtbench.fitting.analytical import from_points, from_slopes, sheet_of
 from pvtbench.fitting.curve import fit_curve
-from pvtbench.fitting.parameters import Array, model_current
+from pvtbench.fitting.parameters import model_current
 from pvtbench.papers.findings import Finding, Reproduction
 from pvtbench.readers.curve import Curve
 from pvtbench.report.page import Page

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from pvtbench.analysis.verdict import over_readings
+from pvtbench.arrays import Array
 from pvtbench.core.picture import Panel, Series
 from pvtbench.core.problem import Problem
 from pvtbench.core.registry import find, get_problem
@@ -15,7 +16,7 @@ from pvtbench.physics.translation import TEMP_REF
 from pvtbench.report.page import Page
 from pvtbench.report.simulation_tables import settings_table
 from pvtbench.report.tables import Cell, Table
-from pvtbench.simulation.system import Array, States, System, load_system
+from pvtbench.simulation.system import States, System, load_system
 
 PAPER = "total-power"
 TEMP_AIR, WIND_SPEED = 30.0, 2.0  # ours

@@ -7,13 +7,14 @@ import numpy as np
 
 from pvtbench.analysis.significance import ALPHA, holm, signed_rank
 from pvtbench.analysis.verdict import over_readings
+from pvtbench.arrays import Array
 from pvtbench.core.picture import Panel, Series
 from pvtbench.fitting.efficiency_network import PAPER_INPUTS
 from pvtbench.fitting.holdout import days_of, paper_measures, usual_r2
 from pvtbench.fitting.network import MOST_STEPS, PATIENCE, Examples, Scaling, train_until_worse
 from pvtbench.papers.findings import Finding, Reproduction
 from pvtbench.physics.network import outputs
-from pvtbench.readers.measurements import Array, Log
+from pvtbench.readers.measurements import Log
 from pvtbench.report.tables import Cell, Table
 from pvtbench.simulation.stand_in import DAYS, DESCRIPTION, stand_in_logs
 

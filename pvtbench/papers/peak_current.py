@@ -9,7 +9,7 @@ from scipy.interpolate import CubicSpline
 from pvtbench.analysis.claims import Outcome
 from pvtbench.analysis.descriptive import Summary, summarise
 from pvtbench.analysis.readings import Settings, varied
-from pvtbench.analysis.ties import Array
+from pvtbench.arrays import Array
 from pvtbench.core.picture import Series
 from pvtbench.experiment.claims import family, variants
 from pvtbench.experiment.results import Results

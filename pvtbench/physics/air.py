@@ -8,8 +8,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pvtbench.arrays import Array
 from pvtbench.compiled.kernel import kernel
 from pvtbench.physics.fluids import AIR_HEAT_CAPACITY, air_properties, friction_factor, nusselt
 from pvtbench.physics.module import (
@@ -109,7 +109,7 @@ def air_state(collector: AirCollector, now: Conditions) -> State:
 
 
 @kernel
-def run_air(collector: AirCollector, steps: NDArray[np.float64]) -> NDArray[np.float64]:
+def run_air(collector: AirCollector, steps: Array) -> Array:
     """A State for each row of Conditions."""
     states = np.empty((len(steps), STATE_SIZE))
     for k in range(len(steps)):

@@ -10,8 +10,8 @@ marked `@inline` take a float or lanes for the voltage, and are for other kernel
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pvtbench.arrays import Array
 from pvtbench.compiled.elementary import at_least, exp, polynomial, rough_log
 from pvtbench.compiled.kernel import inline, kernel
 from pvtbench.compiled.lanes import WIDTH, Real, any_less, fma, if_less, load, store
@@ -125,9 +125,7 @@ def current_at(voltage: float, iph: float, i0: float, rs: float, rsh: float, a: 
 
 
 @kernel
-def currents(
-    voltage: NDArray[np.float64], iph: float, i0: float, rs: float, rsh: float, a: float
-) -> NDArray[np.float64]:
+def currents(voltage: Array, iph: float, i0: float, rs: float, rsh: float, a: float) -> Array:
     """`current_at` for each of a row of voltages."""
     count = len(voltage)
     values = np.zeros(count + WIDTH)
@@ -165,7 +163,7 @@ def solve_double_current(
 
 @kernel
 def double_currents(
-    voltage: NDArray[np.float64],
+    voltage: Array,
     iph: float,
     i01: float,
     i02: float,
@@ -173,7 +171,7 @@ def double_currents(
     rsh: float,
     a1: float,
     a2: float,
-) -> NDArray[np.float64]:
+) -> Array:
     """The current [A] of the double-diode model at each of a row of voltages [V]."""
     values = np.empty(len(voltage))
     for k in range(len(voltage)):

@@ -8,13 +8,11 @@ with dT = Tm - Ta, and q = 2 m cp (Tm - Tin) / A for what the fluid carries off.
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pvtbench.arrays import Array
 from pvtbench.compiled.kernel import inline, kernel
 from pvtbench.physics.diode import ZERO_CELSIUS
 from pvtbench.physics.module import STEFAN_BOLTZMANN
-
-Array = NDArray[np.float64]
 
 # The thermal coefficients. `delay` [s] is ours: how much later than the logger the collector feels the sun.
 # It is minus one step where each row holds the mean of the interval before it.

@@ -8,8 +8,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pvtbench.arrays import Array
 from pvtbench.compiled.kernel import inline, kernel
 from pvtbench.physics.diode import ZERO_CELSIUS
 from pvtbench.physics.fluids import AIR_HEAT_CAPACITY, air_properties
@@ -96,14 +96,12 @@ def effective_absorptance(transmittance: float, cells: float, packing: float, ba
     return transmittance * (cells * packing + back_sheet * (1.0 - packing))
 
 
-def clear_sky(temp_air: NDArray[np.float64]) -> NDArray[np.float64]:
+def clear_sky(temp_air: Array) -> Array:
     """Swinbank's sky temperature [C], and never above the air's."""
     return np.minimum(0.0552 * (temp_air + ZERO_CELSIUS) ** 1.5 - ZERO_CELSIUS, temp_air)
 
 
-def radiant_temperature(
-    temp_air: NDArray[np.float64], temp_sky: NDArray[np.float64], tilt: float
-) -> NDArray[np.float64]:
+def radiant_temperature(temp_air: Array, temp_sky: Array, tilt: float) -> Array:
     """Of what a plane at a tilt [degrees] faces: part sky, and part ground at the air's temperature."""
     sky = (1.0 + math.cos(math.radians(tilt))) / 2.0
     return (sky * (temp_sky + ZERO_CELSIUS) ** 4 + (1.0 - sky) * (temp_air + ZERO_CELSIUS) ** 4) ** 0.25 - ZERO_CELSIUS
@@ -215,18 +213,18 @@ def state_of(
 
 
 @inline
-def conditions_in(steps: NDArray[np.float64], k: int) -> Conditions:
+def conditions_in(steps: Array, k: int) -> Conditions:
     return Conditions(steps[k, 0], steps[k, 1], steps[k, 2], steps[k, 3], steps[k, 4], steps[k, 5])
 
 
 @inline
-def record(states: NDArray[np.float64], k: int, state: State) -> None:
+def record(states: Array, k: int, state: State) -> None:
     for column in range(STATE_SIZE):
         states[k, column] = state[column]
 
 
 @kernel
-def run_alone(module: Module, area: float, steps: NDArray[np.float64]) -> NDArray[np.float64]:
+def run_alone(module: Module, area: float, steps: Array) -> Array:
     """The bare module with its back open to the wind and the ground. A State for each row of Conditions."""
     states, bare = np.empty((len(steps), STATE_SIZE)), Cover(1.0, 0.0, 0.0, 0.0)
     for k in range(len(steps)):

@@ -7,8 +7,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pvtbench.arrays import Array
 from pvtbench.compiled.kernel import kernel
 from pvtbench.physics.fluids import Liquid, friction_factor, liquid_transport, nusselt
 from pvtbench.physics.module import (
@@ -134,7 +134,7 @@ def water_state(collector: WaterCollector, now: Conditions) -> State:
 
 
 @kernel
-def run_water(collector: WaterCollector, steps: NDArray[np.float64]) -> NDArray[np.float64]:
+def run_water(collector: WaterCollector, steps: Array) -> Array:
     """A State for each row of Conditions."""
     states = np.empty((len(steps), STATE_SIZE))
     for k in range(len(steps)):

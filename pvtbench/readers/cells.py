@@ -8,9 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from pvtbench.arrays import Array, Mask
+
 Strings = Any  # an Arrow array of text
-Array = NDArray[np.float64]
-Mask = NDArray[np.bool_]
 Mark = Literal[".", ","]
 
 BLANK, MISSING, NUMBER, DATE, TEXT = range(5)

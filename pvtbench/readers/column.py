@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from pvtbench.arrays import Array, Rows
 from pvtbench.errors import InputError
 from pvtbench.readers import cells
-from pvtbench.readers.cells import DATE, MISSING, NUMBER, Array, Mark, Strings
-from pvtbench.readers.grid import Grid, Rows
+from pvtbench.readers.cells import DATE, MISSING, NUMBER, Mark, Strings
+from pvtbench.readers.grid import Grid
 from pvtbench.readers.names import PREFIXES, key, split_unit, unit_key
 
 

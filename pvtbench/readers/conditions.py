@@ -5,9 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
+from pvtbench.arrays import Array
 from pvtbench.errors import InputError
 from pvtbench.readers.log_columns import LogTable
-from pvtbench.readers.measurements import Array, Layout, Rig
+from pvtbench.readers.measurements import Layout, Rig
 from pvtbench.readers.table import Column, spans
 
 # Wider than a collector's log: a user may ask about a concentrator, or about space. A sensor reads below 0 at night.

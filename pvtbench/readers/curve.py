@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pvtbench.readers.cells import Array
+from pvtbench.arrays import Array
 
 
 @dataclass(frozen=True)

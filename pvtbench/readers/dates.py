@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from pvtbench.readers.cells import CLOCK, MISSING, Array, Strings, matches
+from pvtbench.arrays import Array
+from pvtbench.readers.cells import CLOCK, MISSING, Strings, matches
 from pvtbench.readers.column import Column
 from pvtbench.readers.names import key
 

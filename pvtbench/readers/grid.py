@@ -12,12 +12,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from pvtbench.arrays import Mask, Rows
 from pvtbench.errors import InputError, suggest
-from pvtbench.readers.cells import DATE, NUMBER, TEXT, Mask, Strings, kind_of, kinds_of, matches, strings
+from pvtbench.readers.cells import DATE, NUMBER, TEXT, Strings, kind_of, kinds_of, matches, strings
 from pvtbench.readers.text import decode, read_bytes
 from pvtbench.readers.workbook import read_workbook
-
-Rows = NDArray[np.intp]
 
 MAX_CELLS = 50_000_000
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pvtbench.arrays import Rows
 from pvtbench.readers.cells import BLANK, DATE, NUMBER, kind_of
-from pvtbench.readers.grid import COMMENT, Grid, Rows, split
+from pvtbench.readers.grid import COMMENT, Grid, split
 from pvtbench.readers.names import is_unit
 
 Recogniser = Callable[[str], bool]

@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from pvtbench.readers.cells import BLANK, NUMBER, TEXT, Mask
-from pvtbench.readers.grid import Grid, Rows
+from pvtbench.arrays import Mask, Rows
+from pvtbench.readers.cells import BLANK, NUMBER, TEXT
+from pvtbench.readers.grid import Grid
 from pvtbench.readers.header import Header, find_header
 from pvtbench.readers.iv_names import is_electrical
 from pvtbench.readers.names import key
@@ -27,7 +28,7 @@ class Section:
 
     @cached_property
     def table(self) -> Table:
-        return table_at(self.grid, self.rows, self.rows[0], self.header)
+        return table_at(self.grid, self.rows, self.header)
 
     @property
     def is_named(self) -> bool:

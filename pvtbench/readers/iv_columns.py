@@ -7,8 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
+from pvtbench.arrays import Array
 from pvtbench.errors import InputError
-from pvtbench.readers.cells import TEXT, Array
+from pvtbench.readers.cells import TEXT
 from pvtbench.readers.iv_names import AMPS, VOLTS, Meaning, meaning
 from pvtbench.readers.iv_shape import shape_of
 from pvtbench.readers.names import is_unit, unit_key

@@ -6,8 +6,9 @@ from collections import Counter
 
 import numpy as np
 
+from pvtbench.arrays import Rows
 from pvtbench.readers.cells import NUMBER, TEXT, kind_of
-from pvtbench.readers.grid import COMMENT, Grid, Rows
+from pvtbench.readers.grid import COMMENT, Grid
 from pvtbench.readers.iv_blocks import Section
 from pvtbench.readers.iv_columns import Pair, Series
 from pvtbench.readers.iv_facts import Fact, in_label, in_margin, stated

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pvtbench.arrays import Rows
 from pvtbench.readers.cells import NUMBER, TEXT, bare, kind_of, strings, suffixes, to_floats
-from pvtbench.readers.grid import COMMENT, Grid, Rows, split
+from pvtbench.readers.grid import COMMENT, Grid, split
 from pvtbench.readers.iv_names import Meaning, Role, meaning
 from pvtbench.readers.names import is_unit, split_unit, unit_key
 

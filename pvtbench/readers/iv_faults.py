@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pvtbench.readers.cells import Array, Mask
+from pvtbench.arrays import Array, Mask
 from pvtbench.readers.iv_shape import noise
 
 # Source meters write 9.9e37 for an overflow, and loggers a row of nines for no reading.

@@ -2,11 +2,10 @@
 
 import numpy as np
 
+from pvtbench.arrays import Array, Mask, Rows
 from pvtbench.errors import InputError
 from pvtbench.readers import iv_units
-from pvtbench.readers.cells import Array, Mask
 from pvtbench.readers.curve import Curve, open_circuit_voltage, short_circuit_current
-from pvtbench.readers.grid import Rows
 from pvtbench.readers.iv_columns import BOTH_FLAGS, Pair
 from pvtbench.readers.iv_faults import clipped, spikes
 from pvtbench.readers.iv_shape import MIN_POINTS, is_dark, is_one_curve, lit_shape, signs, unfolded

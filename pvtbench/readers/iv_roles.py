@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from pvtbench.readers.cells import NUMBER, Array
+from pvtbench.arrays import Array
+from pvtbench.readers.cells import NUMBER
 from pvtbench.readers.iv_columns import BOTH_FLAGS, Pair, Series, merge_twins, pair_up, proportional
 from pvtbench.readers.iv_shape import MIN_POINTS, Shape, shape_of
 

@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 
+from pvtbench.arrays import Rows
 from pvtbench.readers.cells import NUMBER
-from pvtbench.readers.grid import Grid, Rows, from_rows
+from pvtbench.readers.grid import Grid, from_rows
 from pvtbench.readers.header import find_header
 from pvtbench.readers.iv_names import is_electrical, meaning
 from pvtbench.readers.iv_shape import MIN_POINTS
@@ -50,7 +51,7 @@ def _transposed(grid: Grid, wide: Rows) -> list[tuple[int, list[str]]]:
 def _one_a_row(grid: Grid, wide: Rows) -> list[tuple[int, list[str]]]:
     """Columns V1, V2, ... and I1, I2, ... where it is along the row that the voltage sweeps."""
     header = find_header(grid, wide, 0, is_electrical)
-    columns = table_at(grid, wide, wide[0], header).columns
+    columns = table_at(grid, wide, header).columns
     numbered = [column for column in columns if re.search(r"\d", column.stem) and is_electrical(column.name)]
     volts = [column for column in numbered if meaning(column.name).role == "voltage"]
     amps = [column for column in numbered if column not in volts]

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pvtbench.readers.cells import Array
-from pvtbench.readers.grid import Rows
+from pvtbench.arrays import Array, Rows
 
 MIN_POINTS = 5  # as many as the model has parameters
 

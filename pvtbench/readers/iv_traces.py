@@ -4,8 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pvtbench.readers.cells import Array, Mask
-from pvtbench.readers.grid import Rows
+from pvtbench.arrays import Array, Mask, Rows
 from pvtbench.readers.iv_columns import Pair, Series
 from pvtbench.readers.iv_faults import placeholders
 from pvtbench.readers.iv_shape import MIN_POINTS, signs, sweeps

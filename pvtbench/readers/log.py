@@ -5,10 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
+from pvtbench.arrays import Array, Mask
 from pvtbench.errors import InputError
 from pvtbench.readers.log_columns import QUANTITIES, LogTable
 from pvtbench.readers.log_times import local_times
-from pvtbench.readers.measurements import DAYLIGHT, Array, Conditions, Log, Mask, Rig, Setup
+from pvtbench.readers.measurements import DAYLIGHT, Conditions, Log, Rig, Setup
 
 FEWEST_ROWS = 12
 

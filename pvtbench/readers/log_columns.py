@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from pvtbench.arrays import Array
 from pvtbench.errors import InputError, suggest
 from pvtbench.readers.cells import NUMBER
-from pvtbench.readers.measurements import Array, Layout, Rig
+from pvtbench.readers.measurements import Layout, Rig
 from pvtbench.readers.names import is_unit, key, unit_key
 from pvtbench.readers.table import Column, read_table, spans
 

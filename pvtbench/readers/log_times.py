@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from pvtbench.arrays import Array
 from pvtbench.errors import InputError
 from pvtbench.readers.log_columns import LogTable
-from pvtbench.readers.measurements import Array
 from pvtbench.readers.table import Column
 
 FIRST_DAY = pd.Timestamp("2000-01-01")

@@ -7,10 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
+from pvtbench.arrays import Array, Mask
 from pvtbench.schema import Schema
-
-Array = NDArray[np.float64]
-Mask = NDArray[np.bool_]
 
 # Below this irradiance [W/m2] a row is night: it has no efficiency, and its small errors would flatter a score.
 DAYLIGHT = 50.0

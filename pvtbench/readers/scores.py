@@ -5,8 +5,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from pvtbench.arrays import Array
 from pvtbench.errors import InputError
-from pvtbench.readers.cells import NUMBER, Array
+from pvtbench.readers.cells import NUMBER
 from pvtbench.readers.names import key
 from pvtbench.readers.table import Column, Table, read_table, spans
 

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pvtbench.arrays import Mask, Rows
 from pvtbench.errors import InputError, suggest
-from pvtbench.readers.cells import BLANK, DATE, NUMBER, TEXT, Mask
+from pvtbench.readers.cells import BLANK, DATE, NUMBER, TEXT
 from pvtbench.readers.column import Column
-from pvtbench.readers.grid import SEPARATORS, Grid, Rows, read_grids
+from pvtbench.readers.grid import SEPARATORS, Grid, read_grids
 from pvtbench.readers.header import Header, Recogniser, find_header
 from pvtbench.readers.names import key, split_unit
 
@@ -29,7 +30,6 @@ class Table:
     columns: list[Column]
     lines: Rows  # of each row, in the file
     header: Header
-    preamble: list[str]  # the other lines above the data
     notes: list[str]  # what was assumed or left out; reading numbers and times may add to them
 
     def __len__(self) -> int:
@@ -100,16 +100,15 @@ def read_tables(path: Path | str, *, sheet: str | None = None, expect: Iterable[
     return [_main_table(grid, recognise) for grid in grids]
 
 
-def table_at(grid: Grid, rows: Rows, top: int, header: Header) -> Table:
-    """The data in `rows` under `header`. The preamble starts at the row `top`."""
+def table_at(grid: Grid, rows: Rows, header: Header) -> Table:
+    """The data in `rows` under `header`."""
     notes = list(grid.notes)
     columns = [
         Column(name or f"column {position + 1}", position, grid, rows, notes, header.units[position])
         for position, (name, filled) in enumerate(zip(header.names, grid.kinds[rows].max(0), strict=True))
         if name or filled
     ]
-    above = [grid.text(row) for row in range(top, rows[0]) if row not in header.rows]
-    return Table(grid.place, grid.sheet, columns, grid.lines[rows], header, list(filter(str.strip, above)), notes)
+    return Table(grid.place, grid.sheet, columns, grid.lines[rows], header, notes)
 
 
 def spans(lines: Sequence[int] | Rows) -> str:
@@ -137,7 +136,7 @@ def _main_table(grid: Grid, recognise: Recogniser) -> Table:
     if header.rows:  # The first rows may lack every value, as any others may.
         start = min([start, *rows[(rows > max(header.rows)) & (words[rows] == 0) & ~valued[rows].any(1)][:1]])
     body = _body(grid, rows[rows >= start], data, filled, header)
-    table = table_at(grid, body, 0, header)
+    table = table_at(grid, body, header)
     _check_widths(grid, body, header)
     skipped = np.setdiff1d(np.flatnonzero(filled), body, assume_unique=True)
     repeats = {grid.text(row) for row in header.rows}

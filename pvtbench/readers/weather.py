@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pvtbench.arrays import Array, Rows
 from pvtbench.errors import InputError
-from pvtbench.readers.cells import Array
-from pvtbench.readers.grid import Rows
 from pvtbench.readers.log_columns import names_of
 from pvtbench.readers.names import is_unit
 from pvtbench.readers.table import Column, Table, read_table

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from pvtbench.analysis.anytime import Course, Ecdf, Race
-from pvtbench.analysis.ties import Array
+from pvtbench.arrays import Array
 from pvtbench.report.grids import Measure, log_ticks, new_grid, wrapped
 from pvtbench.report.style import INK, add_legend, line_style, new_figure
 

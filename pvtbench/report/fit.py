@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from pvtbench.arrays import Array
 from pvtbench.core.picture import Panel, Series
 from pvtbench.fitting.batch import Fitted
 from pvtbench.fitting.joint import JointFit
-from pvtbench.fitting.parameters import Array
 from pvtbench.output import Output
 from pvtbench.report.fit_module import add_model
 from pvtbench.report.fit_tables import MOST_ROWS, digest, joint_table, parameter_table, power_errors, summary_table

@@ -5,10 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
+from pvtbench.arrays import Array
 from pvtbench.core.picture import Panel, Series
 from pvtbench.fitting.datasheet import DatasheetFit
 from pvtbench.fitting.module import Module
-from pvtbench.fitting.parameters import Array, model_curve
+from pvtbench.fitting.parameters import model_curve
 from pvtbench.output import Output
 from pvtbench.report.fit_tables import datasheet_tables, method_sentence, prediction_table
 from pvtbench.report.page import Page

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from pvtbench.arrays import Array
 from pvtbench.fitting.batch import Fitted
 from pvtbench.fitting.datasheet import DatasheetFit
 from pvtbench.fitting.joint import JointFit
 from pvtbench.fitting.module import Module
-from pvtbench.fitting.parameters import LABELS, NAMES, Array, Intervals, ideality_of, key_points
+from pvtbench.fitting.parameters import LABELS, NAMES, Intervals, ideality_of, key_points
 from pvtbench.report.tables import Cell, Table, Value, format_number
 
 MEASURED = ("i_sc", "v_oc", "p_mp")

@@ -12,8 +12,8 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, MaxNLocator
 
-from pvtbench.analysis.ties import Array
 from pvtbench.analysis.within import Contest
+from pvtbench.arrays import Array
 from pvtbench.report.phrases import titled
 from pvtbench.report.style import new_figure
 

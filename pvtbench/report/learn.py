@@ -5,13 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
+from pvtbench.arrays import Array, Mask
 from pvtbench.core.picture import Panel, Series
 from pvtbench.fitting.collector import Collector, Prediction
 from pvtbench.fitting.holdout import Fold, days_of
 from pvtbench.fitting.learn import Learnt
 from pvtbench.output import Output
 from pvtbench.readers.log_columns import QUANTITIES
-from pvtbench.readers.measurements import Array, Conditions, Mask
+from pvtbench.readers.measurements import Conditions
 from pvtbench.report import learn_text
 from pvtbench.report.page import Page
 from pvtbench.report.tables import Table
@@ -20,7 +21,7 @@ MOST_DAYS = 31  # A longer log has a figure for each fold, and not for each day.
 
 
 def write_report(learnt: Learnt, name: str, output: Output) -> Path:
-    output.discard(lambda path: path.name.startswith(("held-out-", "coefficients.")))
+    output.discard(r"figures/held-out-|tables/coefficients\.")
     page = Page(f"The {learnt.model.kind} model of {name}", output)
     errors = [f"{found.held_out.mae:.3g} W for {target}" for target, found in learnt.evaluations.items()]
     page.paragraph(

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from pvtbench.analysis.ties import Array
+from pvtbench.arrays import Array
 from pvtbench.report.style import add_legend, line_style, new_figure
 
 

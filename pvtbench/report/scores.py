@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pvtbench.analysis.comparison import Comparison
+from pvtbench.output import Output
 from pvtbench.report import sections
 from pvtbench.report.answers import A12, NOT_EQUAL, contest_answer, scores_answer
 from pvtbench.report.grids import Measure
@@ -13,7 +14,7 @@ from pvtbench.report.records import comparison_frames
 
 
 def write_comparison(comparison: Comparison, title: str, warnings: Sequence[str], command: str, folder: Path) -> Path:
-    contests, output = comparison.contests, sections.ReportFolder(folder)
+    contests, output = comparison.contests, Output(folder)
     page = Page(title, output)
     page.heading("Answer")
     for warning in warnings:
@@ -37,5 +38,5 @@ def write_comparison(comparison: Comparison, title: str, warnings: Sequence[str]
             sections.add_contest(page, label, contest, "Score")
     sections.add_methods(page, scores_methods(comparison), command)
     sections.add_files(page, comparison_frames(comparison))
-    output.discard_stale()
+    output.discard(sections.OWN_FILES)
     return page.write()

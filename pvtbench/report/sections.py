@@ -1,16 +1,13 @@
 """The sections that a study's report shares with that of `pvtbench compare`."""
 
-import re
 from collections.abc import Mapping, Sequence
 from functools import partial
-from pathlib import Path
 
 import pandas as pd
 
 from pvtbench.analysis.anytime import Ecdf
 from pvtbench.analysis.comparison import Comparison
 from pvtbench.analysis.within import Contest
-from pvtbench.output import Output
 from pvtbench.report import escape, rank_figures, rank_tables
 from pvtbench.report.grids import MOST_ALGORITHMS, MOST_PROBLEMS, Measure, batches
 from pvtbench.report.page import Page
@@ -19,29 +16,12 @@ from pvtbench.report.style import style_indices
 from pvtbench.report.tables import csv_text
 
 FEWEST_FOR_DIAGRAM = 5  # problems
-_OWN_NAMES = re.compile(
+OWN_FILES = (
     r"figures/(convergence|critical-difference|ecdf|final-values|pairwise|solution-)"
     r"|tables/((all-)?(mann-whitney|signed-rank)|(parameters|speed|spread|summary)-|failed-trials|failures|medians"
     r"|ranking|running-times|scores|solutions|unused-evaluations)"
 )
 FLOOR = "Gaps within the tolerance are drawn at it, on the thin line."
-
-
-class ReportFolder(Output):
-    """Remembers what this report wrote, so that the figures and tables of an earlier one cannot pass for its own."""
-
-    def __init__(self, folder: str | Path) -> None:
-        super().__init__(folder)
-        self._written: set[Path] = set()
-
-    def write(self, name: str, content: str | bytes) -> Path:
-        self._written.add(path := super().write(name, content))
-        return path
-
-    def discard_stale(self) -> None:
-        self.discard(
-            lambda path: path not in self._written and bool(_OWN_NAMES.match(f"{path.parent.name}/{path.name}"))
-        )
 
 
 def drawn_styles(comparison: Comparison, every: Sequence[str]) -> dict[str, int]:

@@ -31,6 +31,7 @@ READING = (
 
 def write_report(simulation: Simulation, output: Output) -> Path:
     system, weather = simulation.system, simulation.weather
+    output.discard(r"figures/(periods|schedule|curves|sensitivity)\.|tables/optimised\.")
     page = Page(f"{system.name} through {weather.name}", output)
     page.paragraph(f"A collector of {system.area:.3g} m², over {weather.step_hours.sum():.5g} hours. {CAVEAT}")
     for warning in simulation.warnings:

@@ -6,6 +6,7 @@ from pathlib import Path
 from pvtbench.analysis.anytime import TARGETS
 from pvtbench.analysis.findings import Findings
 from pvtbench.experiment.results import Results
+from pvtbench.output import Output
 from pvtbench.report import course_figures, sections, study_tables
 from pvtbench.report.answers import A12, NOT_EQUAL, overall_answer, problem_answer
 from pvtbench.report.cautions import cautions, checks, notes
@@ -23,7 +24,7 @@ def write_report(results: Results, folder: str | Path) -> Path:
 
 
 def write_findings(findings: Findings, folder: str | Path) -> Path:
-    study, output = findings.study, sections.ReportFolder(folder)
+    study, output = findings.study, Output(folder)
     page = Page(study.title, output)
     if study.description:
         page.paragraph(study.description)
@@ -40,7 +41,7 @@ def write_findings(findings: Findings, folder: str | Path) -> Path:
     sections.add_files(page, comparison_frames(findings.comparison) | study_frames(findings))
     page.table(study_tables.problems_table(findings))
     page.table(study_tables.algorithms_table(study))
-    output.discard_stale()
+    output.discard(sections.OWN_FILES)
     return page.write()
 
 

@@ -1,11 +1,9 @@
 """The `hybrid` paper's idealised day. Its formulas are lost, so these are ours."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pvtbench.arrays import Array
 from pvtbench.simulation.settings import Day
-
-Array = NDArray[np.float64]
 
 WARMEST = 0.75  # of the way from sunrise to sunset
 

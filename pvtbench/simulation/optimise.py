@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pvtbench.simulation.system import FLOW, Array, System, with_flow
+from pvtbench.arrays import Array
+from pvtbench.simulation.system import FLOW, System, with_flow
 from pvtbench.simulation.weather import Weather
 
 Cases = NDArray[np.intp]

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pvtbench.arrays import Array
 from pvtbench.errors import located
 from pvtbench.physics.module import Conditions
 from pvtbench.simulation.optimise import Schedule, best_schedule, switched
-from pvtbench.simulation.system import FLOW, INLET, Array, System, with_flow
+from pvtbench.simulation.system import FLOW, INLET, System, with_flow
 from pvtbench.simulation.weather import Weather
 
 OBJECTIVES = {"total-power": "net total equivalent energy", "exergy": "net exergy"}

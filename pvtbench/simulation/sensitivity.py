@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from pvtbench.arrays import Array
 from pvtbench.errors import InputError
 from pvtbench.simulation.run import Simulation
 from pvtbench.simulation.settings import WaterSettings
-from pvtbench.simulation.system import FLOW, INLET, Array, System, with_flow
+from pvtbench.simulation.system import FLOW, INLET, System, with_flow
 
 FACTORS = {"halved": 0.5, "doubled": 2.0}
 INLET_STEP = 10.0  # K

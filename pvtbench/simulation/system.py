@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from pvtbench.arrays import Array
 from pvtbench.errors import InputError, located, suggest
 from pvtbench.physics.air import AirCollector, Duct, duct_flow, run_air
 from pvtbench.physics.fluids import AIR_HEAT_CAPACITY, liquid
@@ -18,7 +19,6 @@ from pvtbench.schema import validate
 from pvtbench.simulation.laminate import build_module, completed
 from pvtbench.simulation.settings import BASES, VERSION, AirSettings, PumpCurve, Settings, WaterSettings, listed, merged
 
-Array = NDArray[np.float64]
 States = dict[str, Array]  # by the fields of State
 
 INLET, FLOW = map(Conditions._fields.index, ("temp_in", "mass_flow"))  # columns of the steps

@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pvtbench.arrays import Array
 from pvtbench.errors import InputError
 from pvtbench.readers.table import spans
 from pvtbench.readers.weather import WeatherFile
-
-Array = NDArray[np.float64]
 
 HOUR = pd.Timedelta(hours=1)
 TYPICAL_YEAR = 1990  # any that is no leap year

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from pvtbench.arrays import Array
 from pvtbench.physics.diode import currents
 from pvtbench.physics.points import open_circuit_voltage
 from pvtbench.physics.translation import desoto
 from pvtbench.simulation.run import Simulation
-from pvtbench.simulation.system import Array
 
 FAINT = 150.0  # W/m2. In less sun, heat from or to the air swamps a thermal efficiency.
 MONTHLY_FROM = 62  # days

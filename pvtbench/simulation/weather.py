@@ -9,14 +9,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pvtbench.arrays import Array, Mask
 from pvtbench.errors import InputError, located
 from pvtbench.readers.table import spans
 from pvtbench.readers.weather import Location, WeatherFile, read_weather
 from pvtbench.simulation.day import idealised_day
 from pvtbench.simulation.settings import AIR_TEMPERATURE, FLOW, FLUID_TEMPERATURE, Day, Settings, Site, Within
 from pvtbench.simulation.timeline import Timeline, timeline
-
-Array = NDArray[np.float64]
 
 DAY_STEP = 0.25  # h
 # Sensors read a little below zero at night. Beyond these limits lie the marks for a missing value, such as -9900.
@@ -91,7 +90,7 @@ def file_weather(path: Path, settings: Settings, ignore: Collection[str] = ()) -
     )
 
 
-def _whole_rows(columns: dict[str, Array], lines: NDArray[np.intp], warnings: list[str]) -> NDArray[np.bool_]:
+def _whole_rows(columns: dict[str, Array], lines: NDArray[np.intp], warnings: list[str]) -> Mask:
     whole = np.ones(len(lines), bool)
     for name, values in columns.items():
         limits, blank = _PLAUSIBLE[name], np.isnan(values)
@@ -112,9 +111,7 @@ def _whole_rows(columns: dict[str, Array], lines: NDArray[np.intp], warnings: li
     return whole
 
 
-def _clip_irradiance(
-    columns: dict[str, Array], whole: NDArray[np.bool_], notes: list[str], warnings: list[str]
-) -> None:
+def _clip_irradiance(columns: dict[str, Array], whole: Mask, notes: list[str], warnings: list[str]) -> None:
     for name in [name for name in columns if _PLAUSIBLE[name] is _IRRADIANCE]:
         values = columns[name][whole]
         if negative := np.count_nonzero(values < 0):

@@ -6,6 +6,8 @@ import pvlib
 import pytest
 from pytest import approx
 
+from pvtbench.output import Output
+
 SAND_POINT = Path(pvlib.__file__).parent / "data" / "703165TY.csv"
 REQUIRED = ["poa_global", "temp_air", "temp_in", "temp_out", "temp_cell", "mass_flow", "heat", "electricity"]
 
@@ -96,3 +98,11 @@ def test_one_dark_row_still_gets_a_report(cli):
     Path("night.csv").write_text("poa_global,temp_air,wind_speed\n0,10,0\n")
     assert cli("simulate", "air", "--weather", "night.csv", "--out", "out").status == 0
     assert "There are no I-V curves" in Path("out/report.html").read_text("utf-8")
+
+
+def test_an_earlier_runs_figures_do_not_pass_for_this_ones_and_the_users_stay(cli):
+    output = Output("out")
+    earlier, own = output.write("figures/schedule.png", b"old"), output.folder / "figures" / "schedule.pdf"
+    own.write_bytes(b"mine")
+    assert cli("simulate", "water", "--out", "out").status == 0
+    assert (earlier.exists(), own.read_bytes()) == (False, b"mine")
