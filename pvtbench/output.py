@@ -11,6 +11,7 @@ from itertools import count
 from pathlib import Path
 
 from pvtbench.errors import InputError
+from pvtbench.sources import digest
 
 LEDGER = ".pvtbench-files"
 
@@ -53,7 +54,7 @@ def slug(text: str) -> str:
 
 
 class Output:
-    """An `--out` folder. A ledger in it lists the files that we wrote, and only those are replaced."""
+    """An `--out` folder. A ledger in it lists what we wrote, and only files that are still so are replaced."""
 
     def __init__(self, folder: str | Path) -> None:
         self.folder = Path(folder)
@@ -62,30 +63,38 @@ class Output:
         with writing(self.folder):
             self.folder.mkdir(parents=True, exist_ok=True)
             self._ledger.touch()
-            self._ours = set(self._ledger.read_text("utf-8", "replace").splitlines())
+            self._entries = set(self._ledger.read_text("utf-8", "replace").splitlines())
 
     def write(self, name: str, content: str | bytes) -> Path:
         """Write `name`, such as "tables/fits.csv", and return its path: a numbered one if that is taken."""
-        wanted = Path(name)
-        numbered = (wanted.with_stem(f"{wanted.stem}-{n}") if n else wanted for n in count())
-        free = next(p for p in numbered if p.as_posix() in self._ours or not os.path.lexists(self.folder / p))
-        if free != wanted:
-            warnings.warn(f"{self.folder / name} is not ours, so it stays; see {free}.", stacklevel=2)
-        if free.as_posix() not in self._ours:
+        wanted, content = Path(name), content.encode() if isinstance(content, str) else content
+        numbered = (wanted.with_stem(f"{wanted.stem}-{n}").as_posix() if n else wanted.as_posix() for n in count())
+        free = next(each for each in numbered if not os.path.lexists(self.folder / each) or self._is_ours(each))
+        if Path(free) != wanted:
+            warnings.warn(f"{self.folder / name} is not ours, or was edited, so it stays; see {free}.", stacklevel=2)
+        if (entry := _entry(free, content)) not in self._entries:
             with writing(self.folder), self._ledger.open("a", encoding="utf-8") as ledger:
-                ledger.write(f"{free.as_posix()}\n")
-            self._ours.add(free.as_posix())
-        write_atomically(self.folder / free, content.encode() if isinstance(content, str) else content)
-        self._written.add(free.as_posix())
+                ledger.write(f"{entry}\n")
+            self._entries.add(entry)
+        write_atomically(self.folder / free, content)
+        self._written.add(free)
         return self.folder / free
 
     def discard(self, pattern: str) -> None:
         """Delete our files whose names start with `pattern` and that an earlier run wrote, lest they pass for new."""
-        inside = self.folder.resolve()
-        earlier = (name for name in self._ours - self._written if re.match(pattern, name))
-        gone = {name for name in earlier if (self.folder / name).resolve().is_relative_to(inside)}
+        inside, earlier = self.folder.resolve(), {entry.partition(" ")[2] for entry in self._entries} - self._written
         with writing(self.folder):
-            for name in gone:
-                (self.folder / name).unlink(missing_ok=True)
-        self._ours -= gone
-        write_atomically(self._ledger, "".join(f"{name}\n" for name in sorted(self._ours)).encode())
+            for name in earlier:
+                path = self.folder / name
+                if re.match(pattern, name) and path.resolve().is_relative_to(inside) and self._is_ours(name):
+                    path.unlink()
+
+    def _is_ours(self, name: str) -> bool:
+        try:
+            return _entry(name, (self.folder / name).read_bytes()) in self._entries
+        except OSError:
+            return False
+
+
+def _entry(name: str, content: bytes) -> str:
+    return f"{digest(content)} {name}"

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from functools import cached_property
 
 from pvtbench.analysis import anytime, audit
+from pvtbench.analysis.claims import Judgement, judge_claims
 from pvtbench.analysis.comparison import Comparison
 from pvtbench.analysis.runs import Runs, runs_by_cell, sign_of
 from pvtbench.analysis.within import Contest
@@ -38,6 +39,10 @@ class Findings:
         """By problem and algorithm, for the problems on which algorithms had different budgets."""
         budgets = {label: {name: runs.budget for name, runs in held.items()} for label, held in self.runs.items()}
         return {label: each for label, each in budgets.items() if len(set(each.values())) > 1}
+
+    @cached_property
+    def judgements(self) -> list[Judgement]:
+        return judge_claims(self.results)
 
     @cached_property
     def races(self) -> dict[str, anytime.Race]:

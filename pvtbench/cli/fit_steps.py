@@ -50,6 +50,7 @@ def present(
     entries: Sequence[Fitted], joint: JointFit | None, method: str, folder: Path, as_json: bool, report: bool
 ) -> None:
     good, records = [entry for entry in entries if entry.fit], [record(entry, joint) for entry in entries]
+    output = Output(folder)
     if as_json:
         print_json(records)
     else:
@@ -59,8 +60,7 @@ def present(
         elif len(good) == 1 and good[0].fit and good[0].module:
             show(parameter_table(good[0].module, good[0].fit.intervals, "The parameters."))
     _account(entries, good, joint)
-    output = Output(folder)
-    output.discard(r"model\.json|models/|figures/(fit|curves\.|power-errors\.)|tables/parameters")
+    output.discard(r"report\.html|model\.json|models/|figures/(fit|curves\.|power-errors\.)|tables/parameters")
     written = [output.write("tables/fits.csv", full_table(records).csv()), _save_models(good, joint, output)]
     if report:
         from pvtbench.report.fit import write_fit_report

@@ -37,8 +37,11 @@ def present(results: "Results", report_folder: Path | None, as_json: bool) -> No
     from pvtbench.report.cautions import cautions, checks, notes
 
     findings, path = Findings(results), None
+    claims = _verdicts(findings)
     if not as_json:
         _print_tables(findings, tested=report_folder is not None)
+        for each in claims:
+            print_paragraph(f"{each['claim'].rstrip('.')}: {each['verdict']}. {each['evidence']}")
     for note in notes(findings):
         say(note)
     if any(waste.not_finite for waste in findings.waste):
@@ -53,9 +56,22 @@ def present(results: "Results", report_folder: Path | None, as_json: bool) -> No
     if as_json:
         from pvtbench.report.records import study_record
 
-        print_json({"folder": results.folder, "report": path, "warnings": warnings, **study_record(findings)})
+        print_json(
+            {"folder": results.folder, "report": path, "warnings": warnings, "claims": claims, **study_record(findings)}
+        )
     elif path:
         print(f"Report: {path}")
+
+
+def _verdicts(findings: "Findings") -> list[dict[str, str]]:
+    if not findings.study.claims:
+        return []
+    from pvtbench.report.claims import claim_text, evidence
+
+    return [
+        {"claim": claim_text(each.claim), "verdict": each.verdict, "evidence": evidence(each, findings.study)}
+        for each in findings.judgements
+    ]
 
 
 def print_paragraph(text: str) -> None:

@@ -95,6 +95,11 @@ def _as_told(curve: Curve, settings: Settings) -> Curve:
             differs = read is not None and abs(read - told) > 0.01 * abs(told)
             said = [f"The file says {read:g}, but {flag} says {told:g}, which was used."] if differs else []
             curve = replace(curve, **{name: told}, warnings=curve.warnings + said)
+    if curve.poa_global and curve.poa_global < 2:
+        doubt = (
+            f"An irradiance of {curve.poa_global:g} W/m2 is very dim. If suns were meant, give --irradiance in W/m2."
+        )
+        return replace(curve, warnings=[*curve.warnings, doubt])
     return curve
 
 

@@ -23,7 +23,11 @@ _DIGITS = (
 )
 _SIGN = "[-+\u2212\u2013]"
 _UNIT = "(?:[pnu\u00b5\u03bcmk]?[VAW](?:/c?m[2\u00b2])?|%|\u00b0 ?C)"
-_NUMBER = rf"(?i)^'?{_SIGN}?(?:{_DIGITS}(?:[ed]{_SIGN}?\d+)?(?: ?{_UNIT}|-)?|inf|infinity|∞|\(\d[\d.,]*[.,]\d+\))$"
+SPREAD = rf" *(?:±|\+/-) *[\d.,]+(?:[eE]{_SIGN}?\d+)?$"
+_NUMBER = (
+    rf"(?i)^'?{_SIGN}?(?:{_DIGITS}(?:[ed]{_SIGN}?\d+)?(?: ?{_UNIT}|-|{SPREAD})?"
+    r"|inf|infinity|∞|\(\d[\d.,]*[.,]\d+\))$"
+)
 _MISSING = "(?i)^(?:[-+]?nan|n/?a|n\\.a\\.|<na>|nat|null|none|missing|#[a-z/0]+[!?]?|-{1,3}|[\u2013\u2014?])$"
 CLOCK = r"\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?(?: ?(?:z|utc|gmt)? ?(?:[-+]\d\d?(?::?\d\d)?)?)"
 _DAY = (
@@ -33,6 +37,7 @@ _DAY = (
 _DATE = rf"(?i)^(?:(?:[a-z]{{2,9}},? )?{_DAY}(?:(?:[t_]|,? +){CLOCK})?|{CLOCK}|\d{{8}}[t:_ ]\d{{4,6}}z?)$"
 _PATTERNS = {NUMBER: _NUMBER, DATE: _DATE, MISSING: _MISSING}
 _PLAINER = (
+    (SPREAD, ""),
     (f"(?i){_UNIT}$|{_GAP}|[()]", ""),
     ("[\u2212\u2013]", "-"),
     ("^[-+]?(.*)-$", r"-\1"),

@@ -1,5 +1,6 @@
 """One column of a table: its name and unit, and its cells as text or as numbers."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -55,7 +56,8 @@ class Column:
     def is_called(self, alias: str, exactly: bool = False) -> bool:
         if exactly:
             return key(self.name) == key(alias)
-        return key(alias) in (key(self.name), key(self.stem), key(self.stem.lower().removesuffix(" in")))
+        # Loggers add how a value was sampled, as in "Tin_Avg".
+        return key(alias) in (key(self.name), key(self.stem), key(re.sub(r"(?i)( in|[ _]avg)$", "", self.stem)))
 
     def answers_to(self, wanted: str) -> bool:
         """Whether `wanted` is its name, or its number from 1."""
@@ -100,6 +102,8 @@ class Column:
             return plain
         if (bracketed := np.flatnonzero(cells.matches(self._written, r"\)$"))).size:
             raise self._number_error(bracketed[0], "may be negative, or an aside. Write it with no brackets.")
+        if cells.matches(self._written, cells.SPREAD).any():
+            self.notes.append(f'In "{self.name}", what follows each ± was left out.')
         bare = cells.bare(self._written)
         return cells.to_floats(bare, self._decimal_mark(bare)) * self._scales()
 
@@ -121,12 +125,12 @@ class Column:
             return marks.pop()
         example = bare[int(doubtful[0])].as_py()
         if not marks:
-            sample = self.rows[:: len(self.rows) // 2000 + 1]
-            numbers = self.grid.cells.take(self.grid.index[sample][self.grid.kinds[sample] == NUMBER])
-            marks = cells.decimal_marks(cells.bare(numbers))
-            if "." in example and marks != {","}:
+            marks, european = self.grid.marks_in(self.rows), self.grid.separator == ";"
+            if "." not in example:
+                marks = marks or ({","} if european else set())
+            # Between semicolons, 908 beside 1.060 suggests a point that separates thousands.
+            elif marks != {","} and (marks or not european or not cells.matches(bare, r"^[-+]?\d{3}$").any()):
                 return "."
-            marks = marks or ({","} if self.grid.separator == ";" else set())
         if len(marks) != 1:
             raise self._number_error(
                 doubtful[0],

@@ -59,6 +59,8 @@ def read_module_conditions(path: Path) -> ModuleConditions:
         log.warnings.append(
             f"With no irradiance or no temperature, there is no prediction: {spans(table.lines[blank])}."
         )
+    if 0 < np.nanmax(poa_global) < 2:
+        log.warnings.append('The irradiance never reaches 2 W/m2. If it is in kW/m2, name it "poa_global (kW/m2)".')
     notes = [f"Read poa_global from {log.sources['poa_global']}, and temp_cell from {log.sources['temp_cell']}."]
     if (night := poa_global < 0).any():
         notes.append(f"An irradiance below 0 was taken as 0: {spans(table.lines[night])}.")

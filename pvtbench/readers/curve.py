@@ -33,8 +33,9 @@ class Curve:
 
     @property
     def p_mp(self) -> float | None:
-        """The greatest power [W] of a measured point."""
-        return float(np.max(self.voltage * self.current)) if self.error is None else None
+        """The greatest power [W] of a measured point, or None if the sweep ends before the power peaks."""
+        power = self.voltage * self.current
+        return float(power.max()) if self.error is None and 0 < power.argmax() < len(power) - 1 else None
 
 
 def _averaged(voltage: Array, current: Array) -> tuple[Array, Array]:

@@ -1,5 +1,6 @@
 """I-V curves from the files that instruments write."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -134,6 +135,9 @@ def _curves_in(layout: Layout, context: Context, given: Given) -> Iterator[Curve
             stacked = len(in_block) > 1 or len(context.starts) > len(section.blocks)
             heading = trace.label or (context.title(block) if stacked else "")
             facts = column_facts(others, pair, pairs, trace.points) + in_title + margin + context.facts(block)
+            if re.search(r"(?i)(?<![a-z])stc(?![a-z])", f"{heading} {title} {pair.current.column.name}"):
+                # An instrument's own translation stands beside the conditions of the measurement.
+                facts = in_label("1000 W/m2, 25 C", int(section.grid.lines[first])) + facts
             facts += in_label(trace.label, int(section.grid.lines[first])) + in_label(section.grid.sheet, 1)
             place = (number, len(pairs)) if len(pairs) > 1 else (seen[block], in_block[block])
             seen[block] += 1

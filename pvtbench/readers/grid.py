@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
 from pathlib import Path
 
@@ -14,7 +15,19 @@ from numpy.typing import NDArray
 
 from pvtbench.arrays import Mask, Rows
 from pvtbench.errors import InputError, suggest
-from pvtbench.readers.cells import DATE, NUMBER, TEXT, Strings, kind_of, kinds_of, matches, strings
+from pvtbench.readers.cells import (
+    DATE,
+    NUMBER,
+    TEXT,
+    Mark,
+    Strings,
+    bare,
+    decimal_marks,
+    kind_of,
+    kinds_of,
+    matches,
+    strings,
+)
 from pvtbench.readers.text import decode, read_bytes
 from pvtbench.readers.workbook import read_workbook
 
@@ -45,6 +58,15 @@ class Grid:
     def place(self) -> str:
         return f'{self.path}, sheet "{self.sheet}"' if self.sheet else str(self.path)
 
+    @cached_property
+    def marks(self) -> set[Mark]:
+        """The decimal marks that the file's numbers show beyond doubt."""
+        return self.marks_in(np.arange(len(self.lines)))
+
+    def marks_in(self, rows: Rows) -> set[Mark]:
+        sample = rows[:: len(rows) // 2000 + 1]
+        return decimal_marks(bare(self.cells.take(self.index[sample][self.kinds[sample] == NUMBER])))
+
     def text(self, row: int) -> str:
         return str(self.source[int(row)].as_py())
 
@@ -64,6 +86,8 @@ def read_grids(path: Path, sheet: str | None = None) -> list[Grid]:
     elif content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: this is an old or password-protected workbook. Save it as .xlsx or CSV.")
     else:
+        if sheet is not None:
+            raise InputError(f'{path}: this is no workbook, so it has no sheet "{sheet}". Leave that out.')
         text, encoding = decode(content)
         if "\0" in (text := text.rstrip("\0")):
             raise InputError(f"{path}: this is neither text nor an .xlsx workbook. Export it as CSV.")

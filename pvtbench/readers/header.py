@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -45,7 +46,9 @@ def find_header(grid: Grid, rows: Rows, top: int, recognise: Recogniser) -> Head
     blank = [""] * grid.kinds.shape[1]
     units = [row for row, cells in fitting.items() if _are_units(cells)]
     possible = [row for row in fitting if _may_name(fitting[row], valued, recognise)]
-    named = [row for row in possible if row not in units or row == possible[0]]
+    # A row of units gives the names too, unless it lies right under them.
+    under_names = {row for upper, row in pairwise(above) if upper in possible}
+    named = [row for row in possible if row not in units or row not in under_names]
 
     def merit(row: int) -> tuple[int, bool, bool, int]:
         over_units = any(above.index(unit) == above.index(row) + 1 for unit in units)
@@ -113,7 +116,8 @@ def _aligned(grid: Grid, row: int, first: int, used: Rows, valued: Rows, labelle
             by_column = dict(zip(used, cells, strict=True))
             return [by_column.get(column, "") for column in range(width)]
     if grid.comments[row] and grid.separator != " ":
-        own = (split(re.sub(COMMENT, "", grid.text(row)), grid.separator or "\t") + [""] * width)[:width]
+        unmarked = re.sub(COMMENT, lambda mark: "\t" * mark[0].count("\t"), grid.text(row))
+        own = (split(unmarked, grid.separator or "\t") + [""] * width)[:width]
         return own if sum(map(bool, own)) > 1 else None
     return own if in_place else None
 
@@ -129,7 +133,7 @@ def _with_date(cells: list[str], kinds: Rows) -> list[str]:
 def _cuts(text: str, separator: str, spaces: bool) -> Iterator[list[str]]:
     """Ways to cut a line of names, which need not be separated as the data are."""
     whole = re.sub(COMMENT, "", text).strip()
-    for line in dict.fromkeys([_LEAD_IN.sub("", whole), whole] + ([text.strip()] if text.startswith("#") else [])):
+    for line in dict.fromkeys([_LEAD_IN.sub("", whole), whole] + ([text.strip()] if text.lstrip()[:1] == "#" else [])):
         for mark in dict.fromkeys([separator or "\t", "\t", ";", ",", "|"]):
             if mark != " " and mark in line:
                 yield [cell for cell in split(line, mark) if cell]

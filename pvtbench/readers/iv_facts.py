@@ -15,6 +15,11 @@ from pvtbench.readers.names import is_unit, split_unit, unit_key
 _ROLES = ("area", "irradiance", "temperature", "cells", "i_sc", "v_oc")
 _NUMBER = re.compile(r"(?<![^\s=:(@,;_])[-+]?(?:\d+(?:[.,]\d+)?|\.\d+)(?:[eE][-+]?\d+)?(?![\d:/-]|[.,]\d)")
 _UNIT = re.compile(r"[ \t]*([(\[]?[^\s,;)\]=:_]+[)\]]?)( [^\s,;)\]=:]+)?")
+# A label that runs up to a separator may hold numbers: `Thermocouple 1 (C): 47`, or the same with no value.
+_LABEL = re.compile(
+    r"(?:^|[\t;,])[ \t]*([^\W\d][^\t:=;,]*(?=[\t:=][\t:= ]*[-+]?\.?\d)|[^\t:=;,]* \d [(\[][^\t:=;,]*(?=[\t:=]))"
+)
+_THOUSANDS = r"(?<![\d.,])([1-9]\d{{0,2}})[{0}](\d{{3}})(?![\d{0}])"
 _UNIT_LINE = re.compile(
     r"(?i)\b(current(?: density)?|voltage|[vuij])(?:[ _]+units?|s? +(?:is |are )?in )[\s:=,;]*([^\s,;]+)"
 )
@@ -60,7 +65,7 @@ def in_margin(grid: Grid, rows: Rows, taken: set[int], headings: int) -> list[Fa
     for column in np.flatnonzero((kinds[headings:] == TEXT).any(0)):
         sides = [side for side in (column + 1, column - 1) if side not in taken and (kinds[:, side] == NUMBER).any()]
         for at in np.flatnonzero(kinds[:, column] == TEXT):
-            cells = [*grid.row(rows[at]), "", ""]
+            cells = [*_ungrouped(grid, grid.row(rows[at])), "", ""]
             if sides and kinds[at, sides[0]] == NUMBER:
                 value, unit = _value(cells[sides[0]])
                 after = cells[column + 2] if sides[0] > column and is_unit(cells[column + 2]) else ""
@@ -75,7 +80,17 @@ def _cells(grid: Grid, row: int) -> list[str]:
     text = re.sub(COMMENT, "", grid.text(row)[:5000])
     separator = grid.separator or "\t"
     # Settings are not always separated as the data are.
-    return split(text, separator if separator != " " and separator in text else "\t")
+    return _ungrouped(grid, split(text, separator if separator != " " and separator in text else "\t"))
+
+
+def _ungrouped(grid: Grid, cells: list[str]) -> list[str]:
+    """1,012 W/m2 is over a thousand in a file of decimal points, as 1.012 is in one of decimal commas.
+
+    Other settings keep their marks: an instrument may write its header and its data in different locales.
+    """
+    if not re.search(r"(?i)(?<![km])w ?/? ?m", " ".join(cells)) or len(grid.marks) != 1:
+        return cells
+    return [re.sub(_THOUSANDS.format("," if "." in grid.marks else "."), r"\1\2", cell) for cell in cells]
 
 
 def _value(text: str) -> tuple[float, str]:
@@ -88,20 +103,22 @@ def _value(text: str) -> tuple[float, str]:
 
 
 def _in_line(text: str, labelled: bool = True) -> Iterator[tuple[Meaning, list[float]]]:
-    """Each `label value unit` of a line. Further values with no label between them belong to the same one."""
+    """Each `label value unit` of a line. Further values, with no label or the same again, belong to the same one."""
     found: list[tuple[str, str, list[float]]] = []
-    end = 0
+    end, labels = 0, [range(*label.span(1)) for label in _LABEL.finditer(text)] if labelled else []
     for number in _NUMBER.finditer(text):
-        if number.start() < end:
+        if number.start() < end or any(number.start() in label for label in labels):
             continue
         label = text[end : number.start()].strip(" \t:=,;@(")
         unit, end = _unit_after(text, number.end())
         if not unit and text[end : end + 1].isalpha():
             continue
+        name = _last_label(label) if labelled else ""
         if found and not label and unit in ("", found[-1][1]):
-            found[-1][2].append(_value(number[0])[0])
-        else:
-            found.append((_last_label(label) if labelled else "", unit, [_value(number[0])[0]]))
+            values = found[-1][2]
+        elif not (values := next((each[2] for each in found if name and each[:2] == (name, unit)), [])):
+            found.append((name, unit, values))
+        values.append(_value(number[0])[0])
     for label, unit, values in found:
         yield meaning(label, unit), values
 

@@ -29,6 +29,7 @@ _QUALIFIER = (
 _GLUED = re.compile(rf"(v|u|i|j|voltage|current)({_QUALIFIER}|[mun][av]|(?<=..)[av])|(photo|dark)(current)")
 _PER_SOMETHING = re.compile(r"(?<![a-z])[munµ]?a ?(?:/|per |[.·*]? ?c?m\W)", re.IGNORECASE)
 _TEMPERATURE = "temp[a-z]*|t(?:cell|mod|module|pv|c|m)|[a-z]+temperatur"
+_SENSOR = "t|g|e|irr[a-z]*"
 _ASIDES = "ref[a-z]*|monitor|mon|sensor|pyranometer|photodiode"
 # The first row that matches a word of the name gives the role.
 _BY_WORD: list[tuple[Role, str]] = [
@@ -143,7 +144,7 @@ def _by_other_unit(named: Role, words: tuple[str, ...], unit: str) -> Role:
         return named  # The unit is that of a label, as in "I 800 W/m2".
     if named == "other" or not is_unit(unit):
         return "temperature" if words == ("t",) and unit in ("c", "k") else named
-    if words and words[-1][0].isdigit() and named in ("unknown", "irradiance") and words[0] not in ("t", "g", "e"):
+    if words and words[-1][0].isdigit() and named in ("unknown", "irradiance") and not _names(_SENSOR, words[:1]):
         return "unknown"
     if re.fullmatch(r"[mk]?w/c?m2|suns?", unit):
         return "irradiance"

@@ -4,7 +4,7 @@ import numpy as np
 
 from pvtbench.arrays import Array, Mask, Rows
 from pvtbench.errors import InputError
-from pvtbench.readers import iv_units
+from pvtbench.readers import iv_conditions, iv_units
 from pvtbench.readers.curve import Curve, open_circuit_voltage, short_circuit_current
 from pvtbench.readers.iv_columns import BOTH_FLAGS, Pair
 from pvtbench.readers.iv_faults import clipped, spikes
@@ -59,10 +59,10 @@ def make_curve(name: str, pair: Pair, trace: Trace, lines: Rows, given: Given, a
     read = (
         f"Read {len(points)} points from {where}: voltage {pair.voltage}{units[0]}, current {pair.current}{units[1]}."
     )
-    conditions = iv_units.irradiance(account), iv_units.temperature(account)
+    conditions = iv_conditions.irradiance(account), iv_conditions.temperature(account)
     voltage, current = (points.voltage * volts, points.current * amps) if error is None else (np.empty(0),) * 2
     notes = [read, *account.notes]
-    return Curve(name, voltage, current, *conditions, notes, account.warnings, error, iv_units.cell_count(account))
+    return Curve(name, voltage, current, *conditions, notes, account.warnings, error, iv_conditions.cell_count(account))
 
 
 def _clean(points: Points, account: Account, trusted: bool) -> None:

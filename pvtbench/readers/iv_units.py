@@ -1,4 +1,4 @@
-"""From the numbers in a file to V, A, W/m2 and C, saying each step that the file did not spell out."""
+"""From the numbers in a file to V and A, saying each step that the file did not spell out."""
 
 import math
 from dataclasses import dataclass, field
@@ -10,7 +10,6 @@ from pvtbench.readers.iv_names import AMPS, VOLTS, Role
 from pvtbench.readers.names import PREFIXES, unit_key
 
 _CM2 = {"cm2": 1.0, "mm2": 0.01, "m2": 1e4}
-_W_M2 = {"w/m2": 1.0, "kw/m2": 1e3, "mw/cm2": 10.0, "w/cm2": 1e4, "sun": 1e3, "suns": 1e3}
 
 
 @dataclass(frozen=True)
@@ -197,42 +196,3 @@ def check_summary(account: Account, i_sc: float | None, v_oc: float | None) -> N
                 f"{name} reads as {read:.4g} {shown(base)}, but line {facts[0].line} states {values[0]:.4g}. "
                 "Check the units and the area."
             )
-
-
-def irradiance(account: Account) -> float | None:
-    for fact in account.about("irradiance"):
-        value, unit = account.value(fact), fact.meaning.unit or ("sun" if fact.meaning.says("suns?") else "")
-        if value is None or value < 0:
-            continue
-        if unit in _W_M2:
-            account.notes.append(f"The irradiance is {value * _W_M2[unit]:g} W/m2, from line {fact.line}.")
-            return value * _W_M2[unit]
-        # A bare 1 or 100 may be suns or mW/cm2, but pvlib's names are in W/m2.
-        if not unit and (value > 150 or fact.meaning.says("poa") or (value > 5 and fact.meaning.says("irr.*|g"))):
-            account.notes.append(f"The irradiance of {value:g} has no unit, and was taken to be in W/m2.")
-            return value
-        account.notes.append(f"The irradiance of {value:g} on line {fact.line} has no clear unit, and was not used.")
-    return None
-
-
-def temperature(account: Account) -> float | None:
-    facts = account.about("temperature")
-    facts.sort(key=lambda fact: (fact.meaning.is_aside, not fact.meaning.says("t?(cell|mod|module|sample|device|pv)")))
-    for fact in facts:
-        if (value := account.value(fact)) is None:
-            continue
-        unit, doubt = fact.meaning.unit if fact.meaning.unit in ("c", "k", "f") else "", ""
-        if not unit:
-            unit = "k" if value > 150 else "c"
-            doubt = f", where it has no unit and was taken to be in {unit.upper()}"
-        celsius = {"c": value, "k": value - 273.15, "f": (value - 32) / 1.8}[unit]
-        if -200 <= celsius <= 200:
-            account.notes.append(f"The temperature is {celsius:g} C, from line {fact.line}{doubt}.")
-            return round(celsius, 10)
-    return None
-
-
-def cell_count(account: Account) -> int | None:
-    facts = [fact for fact in account.about("cells") if fact.meaning.says("series|ns")]
-    value = account.value(facts[0]) if facts else None
-    return int(value) if value and value >= 1 and value % 1 == 0 else None

@@ -52,9 +52,9 @@ def read_log(path: Path, setup: Setup, required: Sequence[str], optional: Sequen
     if setup.mass_flow:
         conditions.columns["mass_flow"] = np.full(len(conditions), setup.mass_flow)
         table.sources["mass_flow"] = f"--mass-flow {setup.mass_flow:g} kg/s"
-    for name in ["poa_global", *required]:
-        if name not in conditions.columns:
-            raise table.missing(name, _mend(name))
+    if absent := [name for name in dict.fromkeys(["poa_global", *required]) if name not in conditions.columns]:
+        likewise = f" Likewise for {', '.join(absent[1:])}." if absent[1:] else ""
+        raise table.missing(absent[0], _mend(absent[0]) + likewise)
     _drop_sparse(table, conditions, [name for name in optional if name not in ("poa_global", *required)])
     measured = _targets(table, conditions)
     inputs = [name for name in conditions.columns if name in ("poa_global", *required, *optional)]

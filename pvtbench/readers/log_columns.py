@@ -33,7 +33,7 @@ QUANTITIES = {
     "wind_speed": Quantity("m/s", 0, 75, "wind wind_velocity v_wind u_wind ws"),
     "air_velocity": Quantity("m/s", 0, 75, "duct_velocity fluid_velocity velocity v_air"),
     "temp_air": Quantity("C", -90, 70, "ambient ambient_temperature ambient_temp temp_amb temp_ambient t_amb t_a "
-                         "t_ambient air_temperature air_temp t_air"),
+                         "t_ambient air_temperature air_temp t_air air_tc"),
     "temp_in": Quantity("C", -90, 250, "inlet inlet_temperature inlet_temp temp_inlet t_in t_inlet temperature_in"),
     "temp_out": Quantity("C", -90, 250, "outlet outlet_temperature outlet_temp temp_outlet t_out t_outlet "
                          "temperature_out"),
@@ -77,7 +77,8 @@ def _conversions(unit: str, rig: Rig) -> dict[str, tuple[float, float]]:
         "m/s": {"m/s": 1, "km/h": 1 / 3.6, "mph": 0.44704, "knots": 1852 / 3600},
         "W": {"W": 1, "kW": 1000, "W/m2": rig.area, "kW/m2": 1000 * rig.area},
         "kg/s": {"kg/s": 1, "L/min": litre / 60, "L/h": litre / 3600, "L/s": litre, "kg/min": 1 / 60}
-        | {"kg/h": 1 / 3600, "g/s": 1e-3, "m3/h": litre / 3.6, "m3/s": rig.density, "mL/min": litre / 60_000},
+        | {"kg/h": 1 / 3600, "g/s": 1e-3, "m3/h": litre / 3.6, "m3/s": rig.density, "mL/min": litre / 60_000}
+        | {"gpm": 3.785411784 * litre / 60},
     }
     return {name: (0, factor) for name, factor in factors.get(unit, {unit: 1}).items()}
 
@@ -197,8 +198,9 @@ class LogTable:
             values *= 100
         if unit == "kg/s" and (typical > MOST_FLOW * self.rig.area or key(column.name).startswith("v")):
             raise InputError(
-                f'{self.table.place}: "{column.name}" has no unit, and is unlikely to be in kg/s. Put the unit in its '
-                f'name, as in "{column.name} (L/min)", or give `pvtbench learn` --flow-unit.'
+                f'{self.table.place}: "{column.name}" has no unit, and is unlikely to be in kg/s on '
+                f'{self.rig.area:g} m2. Put the unit in its name, as in "{column.name} (L/min)", or give '
+                "`pvtbench learn` --flow-unit."
             )
         if unit == "kg/s" and not key(column.name).startswith("m"):
             self.warnings.append(f'"{column.name}" has no unit and was read as kg/s. If it is not, give --flow-unit.')

@@ -1,5 +1,6 @@
 """Scores made elsewhere: a wide table with a column for each algorithm, or a long one with a row for each run."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +27,11 @@ FAILURES = {"fail", "failed", "failure", "error", "crash", "crashed", "timeout",
 _COUNTERS = {"", "id", "no", "nr", "index", "row", "unnamed0"}
 _TOTALS = {"mean", "average", "avg", "median", "sum", "total", "overall", "rank", "ranking", "std", "sd", "wins", "wtl"}
 _TOTALS |= {f"{kind}rank{end}" for kind in ("mean", "average", "avg", "final", "overall") for end in ("", "s")}
-_DETAILS = {"dim", "dims", "dimension", "dimensions", "optimum", "budget", "runs", "evaluations"}
+_DIMENSION = ("dim", "dims", "dimension", "dimensions")
+_DETAILS = {*_DIMENSION, "optimum", "budget", "runs", "evaluations"}
+# Of several statistics of one algorithm, the first here is its score. A spread never is.
+_SCORES, _SPREADS = "mean|average|avg|median|best|min|max|worst", "std|sd|stdev|std.dev|var|variance|iqr|rank"
+_STATISTIC = re.compile(rf"(?i)[ _.(-]+({_SCORES}|{_SPREADS})\.?\)?$|^({_SCORES}|{_SPREADS})[ _.(-]+")
 ONLY_PROBLEM = "all runs"
 
 
@@ -85,7 +90,7 @@ def _long(table: Table, algorithm: Column, problem: Column | None, run: Column |
     values = np.nan_to_num(_scores(value), nan=np.inf, posinf=np.inf)
     if status := _called(table, ("status",)):
         values[[key(text) in FAILURES for text in status.text()]] = np.inf
-    problems = _labels(table, problem) if problem else ONLY_PROBLEM
+    problems = _sized(table, _labels(table, problem)) if problem else ONLY_PROBLEM
     frame = pd.DataFrame({"problem": problems, "algorithm": _labels(table, algorithm), "value": values})
     frame["line"] = table.lines
     if run:
@@ -102,6 +107,8 @@ def _wide(table: Table, label: Column | None, run: Column | None, down: str, acr
     numbered = ONLY_PROBLEM if run else [f"row {number}" for number in range(1, len(table) + 1)]
     rows = pd.DataFrame({down: _labels(table, label, fill=bool(run)) if label else numbered, "line": table.lines})
     totals = rows[down].map(key).isin(_TOTALS)
+    if down == "problem":
+        rows[down] = _sized(table, rows[down].tolist())
     if totals.any():
         table.notes.append(f"Left out as a summary of the other rows: {spans(table.lines[totals])}.")
     rows = rows[~totals]
@@ -132,6 +139,7 @@ def _label_column(table: Table, run: Column | None) -> Column | None:
 def _score_columns(table: Table, labels: list[Column | None], kind: str) -> list[Column]:
     others = [column for column in table.columns if column not in labels]
     columns = [column for column in others if _has_scores(column) and not _is_aside(column, tuple(_TOTALS))]
+    columns = _one_statistic_each(columns)
     if not columns:
         raise InputError(f"{table.place}: no column holds scores. Give a column for each {kind}, under its name.")
     if unused := [f'"{column.name}"' for column in others if column not in columns]:
@@ -142,6 +150,20 @@ def _score_columns(table: Table, labels: list[Column | None], kind: str) -> list
         if twin := next((other for other in columns[:place] if other.name == column.name), None):
             places = f"columns {twin.position + 1} and {column.position + 1}"
             raise InputError(f'{table.place}: {places} are both named "{column.name}". Rename or remove one.')
+    return columns
+
+
+def _one_statistic_each(columns: list[Column]) -> list[Column]:
+    """Of columns such as "PSO mean" and "PSO std", those that hold the scores."""
+    found = {column: (match[1] or match[2]).lower() for column in columns if (match := _STATISTIC.search(column.name))}
+    owners = {key(_STATISTIC.sub("", column.name)) for column in found}
+    # Algorithms may be named so too, as "DE-best" is. Statistics come as a full set for each.
+    if len(set(found.values())) > 1 and len(owners) > 1 and len(found) == len(owners) * len(set(found.values())):
+        score = next((name for name in _SCORES.split("|") if name in found.values()), None)
+        return [column for column in columns if found.get(column, score) == score]
+    plain = {key(column.name) for column in columns}
+    if len(owners) > 1 and owners <= plain:  # "PSO" beside "PSO std"
+        return [column for column in columns if not re.fullmatch(_SPREADS, found.get(column, ""))]
     return columns
 
 
@@ -193,6 +215,14 @@ def _labels(table: Table, column: Column, fill: bool = True) -> list[str]:
             f'An empty cell in "{column.name}" was read as the name above it: {spans(table.lines[blank])}.'
         )
     return labels
+
+
+def _sized(table: Table, problems: list[str]) -> list[str]:
+    """A function in each of several dimensions is a problem of its own."""
+    sizes = column.text() if (column := _called(table, _DIMENSION)) else []
+    if len(set(zip(problems, sizes, strict=False))) <= len(set(problems)):
+        return problems
+    return [f"{problem} (dim {size})" if size else problem for problem, size in zip(problems, sizes, strict=True)]
 
 
 def _refuse_repeats(table: Table, frame: pd.DataFrame, names: list[str]) -> None:

@@ -122,6 +122,8 @@ def _from_table(table: Table) -> WeatherFile:
     time, hour = _times(table)
     renamed = [f'"{column.name}" as {name}' for name, column in found.items() if not column.is_called(name)]
     notes = [*table.notes, *([f"Read {', '.join(renamed)}."] if renamed else [])]
+    if "mass_flow" not in found and (flow := table.find(*names_of("mass_flow"))):
+        notes.append(f'"{flow.name}" was not used. To set each step\'s flow, give it in kg/s as "mass_flow".')
     return WeatherFile(table.place, table.lines, columns, time, hour, notes=notes)
 
 

@@ -4,11 +4,10 @@ import math
 from collections.abc import Sequence
 from functools import partial
 
-from pvtbench.analysis.claims import Checked, Judgement, judge_claims
+from pvtbench.analysis.claims import Checked, Judgement
 from pvtbench.analysis.significance import ALPHA
 from pvtbench.experiment.claims import Claim
 from pvtbench.experiment.record import StudyRecord
-from pvtbench.experiment.results import Results
 from pvtbench.report import readings
 from pvtbench.report.page import Page
 from pvtbench.report.phrases import FAILED, p_cell, p_is, p_value, with_unit
@@ -24,18 +23,17 @@ METHOD = (
 )
 
 
-def add_claims(page: Page, results: Results) -> None:
+def add_claims(page: Page, judgements: Sequence[Judgement], study: StudyRecord) -> None:
     """Add nothing if the study states no claim."""
-    judgements = judge_claims(results)
     if not judgements:
         return
     page.heading("Claims")
     for judgement in judgements:
-        page.verdict(claim_text(judgement.claim), judgement.verdict, evidence(judgement, results.study))
+        page.verdict(claim_text(judgement.claim), judgement.verdict, evidence(judgement, study))
     page.paragraph(METHOD)
     add_readings_figures(page, "claims", judgements)
     for number, judgement in enumerate(judgements, 1):
-        add_readings_table(page, f"claim-{number}", judgement, results.study)
+        add_readings_table(page, f"claim-{number}", judgement, study)
 
 
 def claim_text(claim: Claim) -> str:

@@ -29,7 +29,7 @@ def write_findings(findings: Findings, folder: str | Path) -> Path:
     if study.description:
         page.paragraph(study.description)
     _add_answer(page, findings)
-    add_claims(page, findings.results)
+    add_claims(page, findings.judgements, study)
     if findings.races:
         sections.add_ranking(page, findings.comparison, findings.ecdfs)
         _add_figures(page, findings)

@@ -8,6 +8,8 @@ from pvtbench.errors import InputError, located
 from pvtbench.fitting.datasheet import fit_datasheet
 from pvtbench.fitting.model_file import read_model
 from pvtbench.fitting.module import KIND, load_module
+from pvtbench.fitting.parameters import number
+from pvtbench.fitting.sheet import coefficient
 from pvtbench.physics.module import Module, effective_absorptance, electrical_power
 from pvtbench.physics.translation import POA_REF, TEMP_REF
 from pvtbench.simulation.settings import Laminate
@@ -16,7 +18,7 @@ POINTS = ("i_sc", "v_oc", "i_mp", "v_mp", "cells_in_series")
 DATASHEET = (*POINTS, "alpha_sc", "beta_voc", "ideality")
 LINEAR = ("efficiency", "temp_coefficient")
 USUAL_TEMP_COEFFICIENT = -0.0045  # 1/K, of crystalline silicon
-LOW_EFFICIENCY = 0.08
+LOW_EFFICIENCY, HIGH_EFFICIENCY = 0.08, 0.25
 _REFERENCE = ("alpha_sc", "iph", "i0", "rs", "rsh", "a", "band_gap")
 
 Electrical = tuple[dict[str, float], list[str]]  # fields of the Module, and warnings
@@ -34,9 +36,20 @@ def completed(table: Mapping[str, Any], base: str) -> dict[str, Any]:
     if "efficiency" in table:
         return {"temp_coefficient": USUAL_TEMP_COEFFICIENT, **table}
     if any(key in table for key in (*POINTS, *LINEAR, "file")):
-        return dict(table)
+        return _with_plain_coefficients(table)
     rivals = {"beta_voc", "ideality"} if {"beta_voc", "ideality"} & set(table) else set()
-    return {**{key: value for key, value in BUILT_IN[base].items() if key not in rivals}, **table}
+    return _with_plain_coefficients(
+        {key: value for key, value in BUILT_IN[base].items() if key not in rivals} | {**table}
+    )
+
+
+def _with_plain_coefficients(table: Mapping[str, Any]) -> dict[str, Any]:
+    """Temperature coefficients in A/K and V/K, from text such as "-0.3 %/K"."""
+    plain = dict(table)
+    for name, point, unit in (("alpha_sc", "i_sc", "A"), ("beta_voc", "v_oc", "V")):
+        if isinstance(table.get(name), str) and point in table:
+            plain[name] = coefficient(name, table[name], unit, number(point, table[point], above=0.0), [])
+    return plain
 
 
 def build_module(laminate: Laminate, collector_area: float, folder: Path) -> tuple[Module, tuple[str, ...]]:
@@ -52,10 +65,10 @@ def build_module(laminate: Laminate, collector_area: float, folder: Path) -> tup
             f"on {module.area:g} m2 it would turn {efficiency:.0%} of the sun into electricity, and it absorbs "
             f'{absorptance:.0%}. Check its power, its "area" and its "absorptance".'
         )
-    if module.a and laminate.area is None and efficiency < LOW_EFFICIENCY:
+    if module.a and laminate.area is None and not LOW_EFFICIENCY <= efficiency <= HIGH_EFFICIENCY:
         warnings.append(
-            f"The module turns only {efficiency:.1%} of the sun into electricity, if one fills the collector's "
-            f'{module.area:.3g} m2. If several do, give the "area" of one in [module].'
+            f"The module turns {efficiency:.1%} of the sun into electricity, if one fills the collector's "
+            f'{module.area:.3g} m2. If it is of another size, give its "area" in [module].'
         )
     return module, tuple(warnings)
 
@@ -75,7 +88,10 @@ def _electrical_side(laminate: Laminate, folder: Path) -> Electrical:
     if linear:
         return values, []
     fit = fit_datasheet(**values)
-    return dict(zip(_REFERENCE, fit.module.reference, strict=True)), list(fit.warnings)
+    warnings = list(fit.warnings)
+    if laminate.beta_voc is None and laminate.ideality is None:
+        warnings.append(f'{fit.module.temperature_response()} If the datasheet says otherwise, give its "beta_voc".')
+    return dict(zip(_REFERENCE, fit.module.reference, strict=True)), warnings
 
 
 def _from_file(path: Path) -> Electrical:

@@ -169,10 +169,11 @@ def test_a_claim_needs_enough_runs_for_its_test_to_reject(results, runs, verdict
 
 def test_the_report_gives_each_verdict_and_every_reading(results, tmp_path):
     page = Page("Claims", Output(tmp_path))
-    add_claims(page, results)
+    add_claims(page, judge_claims(results), results.study)
     assert "<h2" not in page.write().read_text("utf-8")
     varied = {"better": "a_b & <x> $5", "than": "slow", "measure": "iterations to target"}
-    add_claims(page, claiming(results, varied, {"text": "Mine <wins>", "better": "quick", "than": "broken"}))
+    claimed = claiming(results, varied, {"text": "Mine <wins>", "better": "quick", "than": "broken"})
+    add_claims(page, judge_claims(claimed), claimed.study)
     text = page.write().read_text("utf-8")
     assert re.findall("<b>([^<]*)</b> <mark>(.*?)</mark>", text) == [
         ("a_b &amp; &lt;x&gt; $5 beats slow in iterations to target", "depends on the reading"),

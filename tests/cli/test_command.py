@@ -3,6 +3,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from studying import write_study
 
 import pvtbench
 from pvtbench.cli import COMMANDS
@@ -46,3 +47,10 @@ def test_a_new_study_runs_and_json_is_all_that_is_printed(cli):
     assert finished.status == 0
     assert "pso (population=20)" in str(finished.json)
     assert len(pvtbench.load_results("results/mine").trials) == 6
+
+
+def test_a_claims_verdict_is_printed_with_no_report(cli):
+    claim = '[algorithms.de]\n[algorithms.random-search]\n[[claims]]\nbetter = "de"\nthan = "random-search"'
+    study = write_study(".", claim, runs=8, problems="[problems.single-diode]", budget=5000)
+    assert "in final value: holds." in cli("run", study, "--out", "out", "--jobs", 1, "--no-report").out
+    assert cli("report", "out", "--no-report", "--json").json["claims"][0]["verdict"] == "holds"

@@ -106,3 +106,15 @@ def test_an_earlier_runs_figures_do_not_pass_for_this_ones_and_the_users_stay(cl
     own.write_bytes(b"mine")
     assert cli("simulate", "water", "--out", "out").status == 0
     assert (earlier.exists(), own.read_bytes()) == (False, b"mine")
+
+
+def test_a_datasheet_may_give_beta_voc_in_percent_and_is_warned_of_without(cli, tmp_path):
+    def simulated(line):
+        sheet = "i_sc = 9.43\nv_oc = 40\ni_mp = 8.71\nv_mp = 32\ncells_in_series = 60\narea = 1.6"
+        (tmp_path / "own.toml").write_text(f'base = "water"\n[module]\n{sheet}\n{line}')
+        return cli("simulate", "own.toml", "--json", "--no-report").json
+
+    assert simulated('beta_voc = "-0.3 %/K"')["totals_kwh"] == pytest.approx(
+        simulated("beta_voc = -0.12")["totals_kwh"]
+    )
+    assert "beta_voc" in simulated("")["warnings"][0]

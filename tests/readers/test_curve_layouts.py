@@ -88,6 +88,17 @@ STATED = {
     ),
     "summary below": (M, "V (V),I (A)\n" + rows(M.v, M.i) + "Isc,Voc\n9.1,38.6\nPmax,260\n"),
     "area in mm2": (C, "# Cell area = 50 mm2\nV (V),J (mA/cm^2)\n" + rows(C.v, -C.i * 2e3)),
+    "area in square mm": (C, "Area (sq. mm): 50\nV (V),J (mA/cm2)\n" + rows(C.v, C.i * 2e3)),
+    "area of a numbered pixel": (C, "Area pixel 2 (cm2): 0.5\nV (V),J (mA/cm2)\n" + rows(C.v, C.i * 2e3)),
+    "area in another locale": (
+        C,
+        "Area (cm2);1.000\nV (V);J (mA/cm2)\n" + rows(C.v, C.i * 1e3, separator=";").replace(".", ","),
+    ),
+    "units as names, under a blank setting": (
+        M,
+        "Probe number 2,\nPitch,25\nData:\nVOLTS,AMPS,WATTS\n" + rows(M.v, M.i, M.v * M.i),
+    ),
+    "units that start with a hash": (C, "\tPt\tT\tVf\tIm\n\t#\ts\tV\tA\n" + tabs("", N, TIME, C.v, C.i)),
     "area in m2": (M, "Module area [m²];1,6\nU [V];J [A/m²]\n" + rows(M.v, M.i / 1.6, separator=";").replace(".", ",")),
     "area among settings": (C, "# T=25 C, area=0.5cm2, G=1000 W/m2\nV (V),J (mA cm-2)\n" + rows(C.v, C.i * 2e3)),
     "area with its unit in a cell": (C, "Area\t0.5\tcm2\nRef. cell area\t4\tcm2\nV/V\tJ/A cm⁻²\n" + tabs(C.v, C.i * 2)),

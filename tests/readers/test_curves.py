@@ -260,6 +260,11 @@ def test_a_reading_far_from_the_instruments_own_summary_is_warned_of(read):
         ("Irradiance (W/m²): 812\nModule temperature (°C): 41.5\nCells in series: 60", (812, 41.5, 60)),
         ("Ambient temperature: 20 C\nT_cell = 300 K\nLight intensity: 0.5 suns", (500, 26.85, None)),
         ("Temp. coefficient (%/K),-0.4\nPmax (mW/cm2),18\nIntensity (mW/cm2),100", (1000, None, None)),
+        ("Temperature Thermocouple 1 (Deg C),47.2\nIrradiance sensor 2 (W/m2): 912", (912, 47.2, None)),
+        ("Temperature Thermocouple 2 (Deg C),\nTemperature (Pt 100),47.2", (None, 47.2, None)),
+        ('Irradiance (W/m2),"1,012"', (1012, None, None)),
+        ("STC temperature,25\nSTC irradiance,1000\nMeasured temperature,47\nIrradiance,912", (912, 47, None)),
+        ("Temperature setpoint,25\nRear irradiance,90\nTemperature,47\nFront irradiance,912", (912, 47, None)),
         ("# 800 W/m2, 77 °F", (800, 25, None)),
         ("Intensity: 100\nDate: 12/05/2024 10:00", (None, None, None)),
     ],
@@ -267,6 +272,23 @@ def test_a_reading_far_from_the_instruments_own_summary_is_warned_of(read):
 def test_the_header_gives_the_conditions(read, header, expected):
     [curve] = read(f"{header}\n{HEADER}" + rows(M.v, M.i))
     assert (curve.poa_global, curve.temp_cell, curve.cells) == pytest.approx(expected)
+    assert curve.warnings == []
+
+
+@pytest.mark.parametrize("header", ["Temperature 1 (C),30\nTemperature 2 (C),47", "Temperature setpoint (C),30"])
+def test_a_rival_or_nominal_condition_is_warned_of(read, header):
+    [curve] = read(f"{header}\n{HEADER}" + rows(M.v, M.i))
+    assert curve.temp_cell == 30
+    assert "--temperature" in curve.warnings[0]
+
+
+def test_a_sweep_that_ends_before_its_peak_has_no_maximum_power(read):
+    assert read(HEADER + rows(M.v[:25], M.i[:25]))[0].p_mp is None
+
+
+def test_points_that_may_separate_thousands_are_asked_about(read):
+    with pytest.raises(InputError, match="thousands separator"):
+        read("U (mV);I (mA)\n" + rows(M.v * 1e3, M.i * 1e3, separator=";", spec=",.0f").replace(",", "."))
 
 
 @pytest.mark.parametrize(

@@ -198,3 +198,13 @@ def test_a_workbook_gives_the_curves_of_every_sheet_or_of_one(tmp_path):
     assert all(one.is_read_as(curve) for one, curve in zip(THREE, curves, strict=True))
     [curve] = read_curves(tmp_path / "flash.xlsx", sheet="600 wm-2")
     assert THREE[1].is_read_as(curve)
+
+
+def test_a_setting_repeated_over_each_curve_is_its_own(read):
+    text = "Area (cm2),0.5,Area (cm2),2\nV (V),J (mA/cm2),V (V),J (mA/cm2)\n" + rows(C.v, C.i * 2e3, C.v, C.i * 500)
+    assert [C.is_read_as(curve) for curve in read(text)] == [True, True]
+
+
+def test_a_curve_translated_to_stc_does_not_take_the_conditions_of_the_measurement(read):
+    text = "Irr (W/m2),600\nTc (C),44\nV (V),I (A),V STC (V),I STC (A)\n" + rows(*PAIRS[2:4], *PAIRS[:2])
+    assert [(curve.poa_global, curve.temp_cell) for curve in read(text)] == [(600, 44), (1000, 25)]

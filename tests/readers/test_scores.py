@@ -113,3 +113,29 @@ def test_an_ambiguous_table_is_refused_with_its_cause(read, text, message):
     with pytest.raises(InputError, match=r"scores\.csv") as refusal:
         read(text)
     assert message in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "f,PSO mean,PSO std,DE mean,DE std\nF1,1.5,0.1,2.5,0.2\nF2,3.5,0.1,4.5,0.2\n",
+        "f,Best (PSO),Mean (PSO),Best (DE),Mean (DE)\nF1,1,1.5,2,2.5\nF2,3,3.5,4,4.5\n",
+        "f,PSO,PSO_sd,DE,DE_sd\nF1,1.5,0.1,2.5,0.2\nF2,3.5,0.1,4.5,0.2\n",
+        "f,PSO,DE\nF1,1.5 ± 0.1,2.5±2e-1\nF2,3.5 +/- 0.1,4.5 ± 0.2\n",
+    ],
+)
+def test_a_spread_is_no_algorithm_and_is_said_to_be_left_out(tmp_path, text):
+    (tmp_path / "scores.csv").write_text(text, "utf-8")
+    scores, notes = read_scores(tmp_path / "scores.csv")
+    assert scores["value"].tolist() == [1.5, 2.5, 3.5, 4.5]
+    assert notes
+
+
+def test_algorithms_may_be_named_as_statistics_are(tmp_path):
+    (tmp_path / "scores.csv").write_text("f,DE,DE-best,GA-std,PSO\nF1,1,2,3,4\nF2,5,6,7,8\n")
+    assert read_scores(tmp_path / "scores.csv")[0]["algorithm"].nunique() == 4
+
+
+def test_each_dimension_of_a_function_is_a_problem(tmp_path):
+    (tmp_path / "scores.csv").write_text("problem,dim,algorithm,run,value\nF1,10,a,1,0.5\nF1,30,a,1,0.7\n")
+    assert read_scores(tmp_path / "scores.csv")[0]["problem"].tolist() == ["F1 (dim 10)", "F1 (dim 30)"]

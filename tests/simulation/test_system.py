@@ -48,7 +48,7 @@ def test_ones_own_module_fills_the_collector_unless_it_has_an_area(load):
     box = "[collector]\nlength = 4\nwidth = 1.7\n"
     one = load(box + SHEET_TOML)
     assert rated_power(one) == approx(9.2 * 32.6)
-    assert "If several do" in one.warnings[-1]
+    assert "If it is of another size" in one.warnings[-1]
     assert rated_power(load(box + SHEET_TOML + "area = 1.7")) == approx(4 * 9.2 * 32.6)
 
 
