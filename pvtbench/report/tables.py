@@ -96,7 +96,7 @@ class Table:
         lines = [[escape.spreadsheet(heading) for heading in self.header]]
         lines += [[cell.stored for cell in row] for row in cells]
         if any(cell.best for row in cells for cell in row):
-            lines[0].append("Best")
+            lines[0].append("Marked best")
             for line, row in zip(lines[1:], cells, strict=True):
                 marked = [heading for heading, cell in zip(self.header, row, strict=True) if cell.best]
                 line.append(escape.spreadsheet("; ".join(marked)))

@@ -79,6 +79,7 @@ def test_csv_tables_hold_every_digit_and_no_formula(report):
     assert tables["parameters-peak"]["Best found"][0] == max(2 + VALUES[2].max(), VALUES[3].max())
     assert tables["failed-trials"][["run", "error"]].to_numpy().tolist() == [[7, CAUSE], [8, CAUSE]]
     for table in tables.values():
+        assert table.columns.is_unique
         assert not any(str(cell).startswith("=") for cell in [*table.columns, *table.to_numpy().ravel()])
 
 

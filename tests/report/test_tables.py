@@ -103,7 +103,7 @@ def test_csv_keeps_every_digit(value):
 
 def test_csv_names_the_best_in_a_column_of_its_own():
     table = Table("t", "", ["Problem", "a", "b"], [["p", Cell(1, best=True), 2], ["q", None, Cell(3, best=True)]])
-    assert table.csv() == "Problem,a,b,Best\np,1,2,a\nq,,3,b\n"
+    assert table.csv() == "Problem,a,b,Marked best\np,1,2,a\nq,,3,b\n"
 
 
 def test_a_frame_keeps_its_times_gaps_and_twin_headings():
