@@ -40,15 +40,15 @@ def test_a_study_against_its_bare_trials_and_on_two_workers(figure, tmp_path):
         return time.perf_counter() - start
 
     bare(1)
-    runs = int(30 / bare(100) * 100)
+    runs = int(30 / min(bare(100) for _ in range(15)) * 100)  # The quickest rounds are those that count below.
     study = write_study(tmp_path, "\n".join(f"[algorithms.{n}]" for n in names), runs=runs, problems=RTC, budget=10_000)
 
     def run(jobs, turn):
         return command("run", study, "--out", tmp_path / f"{jobs}-{turn}", "--jobs", jobs, "--no-report")[0]
 
     alone, one, two = map(min, zip(*[(bare(runs), run(1, turn), run(2, turn)) for turn in range(3)], strict=True))
-    figure("a study: one worker's time / two's", one / two, at_least=1.7, detail=f"{one:.1f} s / {two:.1f} s")
     figure("a study: its time / its bare trials'", one / alone, at_most=1.25, detail=f"{one:.1f} s / {alone:.1f} s")
+    figure("a study: one worker's time / two's", one / two, at_least=1.7, detail=f"{one:.1f} s / {two:.1f} s")
 
 
 def test_a_hundred_thousand_trials_run_load_and_report(figure, tmp_path):
