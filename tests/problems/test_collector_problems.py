@@ -103,9 +103,11 @@ def test_dynamic_programming_confirms_the_schedule(schedule, water, hours):
         1000 * np.array(flows),
         method="SLSQP",
         bounds=[(0, 168)] * 12,
-        tol=1e-10,
+        tol=1e-13,
+        jac="3-point",
+        options={"maxiter": 1000},
     )
-    assert -refined.fun == approx(problem.optimum.value, rel=1e-7)
+    assert -refined.fun == approx(problem.optimum.value, abs=1e-5)
 
 
 def test_an_hours_best_flow_depends_on_the_hours_before_it():
