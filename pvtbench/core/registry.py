@@ -108,10 +108,8 @@ def _named(kind: str, name: str) -> Plugin:
             return found[name]  # type: ignore[no-any-return]
     found = everything(kind)
     if name not in found:
-        files = (file.name for file in Path().glob("*.py"))
-        raise InputError(
-            f'there is no {kind[:-1]} "{name}". {suggest(name, [*found, *(f for f in files if f[:-3] == name)])}'
-        )
+        choices = [*found, *(file.name for file in Path().glob("*.py") if file.stem == name)]
+        raise InputError(f'there is no {kind[:-1]} "{name}". {suggest(name, choices)}')
     return found[name]  # type: ignore[no-any-return]
 
 

@@ -50,6 +50,15 @@ def read_times(columns: Sequence[Column], column: Column | None, day_first: bool
     return None
 
 
+def clock_seconds(column: Column) -> Array | None:
+    """Since midnight, if every cell is blank or a clock with no date, such as 13:05."""
+    parts = pd.Series(column.text()).str.extract(r"^(?:(\d\d?):(\d\d)(?::(\d\d))?|())$")
+    if parts.isna().all(axis=1).any():
+        return None
+    hours, minutes, seconds = parts[[0, 1, 2]].to_numpy(float).T
+    return 3600 * hours + 60 * minutes + np.nan_to_num(seconds)
+
+
 def _index(seconds: Array) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(np.round(seconds * 1e3).astype("datetime64[ms]").astype("datetime64[us]"))
 

@@ -5,6 +5,7 @@ import pandas as pd
 
 from pvtbench.arrays import Array
 from pvtbench.errors import InputError
+from pvtbench.readers.dates import clock_seconds
 from pvtbench.readers.log_columns import LogTable
 from pvtbench.readers.table import Column
 
@@ -40,9 +41,4 @@ def _undated_seconds(column: Column | None) -> Array | None:
     if column is not None and column.is_numeric and column.unit in _SECONDS:
         seconds = column.numbers() * _SECONDS[column.unit]
         return seconds if np.nanmax(np.abs(seconds)) < 1e8 else None  # More is Unix time.
-    if column is None or not column.is_time:
-        return None
-    clocks = pd.Series(column.text())
-    if not clocks.str.fullmatch(r"(?:\d\d?:\d\d(?::\d\d)?)?").all():
-        return None
-    return pd.to_timedelta(clocks.str.replace(r"^(\d+:\d+)$", r"\1:00", regex=True)).dt.total_seconds().to_numpy()
+    return clock_seconds(column) if column is not None and column.is_time else None

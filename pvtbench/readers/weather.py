@@ -13,6 +13,7 @@ import pandas as pd
 
 from pvtbench.arrays import Array, Rows
 from pvtbench.errors import InputError
+from pvtbench.readers.dates import clock_seconds
 from pvtbench.readers.log_columns import names_of
 from pvtbench.readers.names import is_unit
 from pvtbench.readers.table import Column, Table, read_table
@@ -149,18 +150,10 @@ def _converted(name: str, column: Column) -> Array:
 def _times(table: Table) -> tuple[pd.DatetimeIndex | None, Array | None]:
     """Dates and times, or else hours with no date."""
     timed = [column for column in table.columns if column.is_time]
-    if len(timed) == 1 and (clock := _clock_hours(timed[0])) is not None:
-        return None, clock
+    if len(timed) == 1 and (clock := clock_seconds(timed[0])) is not None:
+        return None, clock / 3600
     if (time := table.times()) is not None:
         return time, None
     if (column := table.find(*_HOURS)) is None:
         return None, None
     return None, column.numbers() * {"min": 1 / 60, "s": 1 / 3600}.get(column.unit, 1.0)
-
-
-def _clock_hours(column: Column) -> Array | None:
-    parts = pd.Series(column.text()).str.extract(r"^(?:(\d\d?):(\d\d)(?::(\d\d))?|())$")
-    if parts.isna().all(axis=1).any():
-        return None
-    hours, minutes, seconds = parts[[0, 1, 2]].to_numpy(float).T
-    return hours + minutes / 60 + np.nan_to_num(seconds) / 3600
