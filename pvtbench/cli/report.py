@@ -64,9 +64,7 @@ def present(results: "Results", report_folder: Path | None, as_json: bool) -> No
 
 
 def _verdicts(findings: "Findings") -> list[dict[str, str]]:
-    if not findings.study.claims:
-        return []
-    from pvtbench.report.claims import claim_text, evidence
+    from pvtbench.report.claim_sentences import claim_text, evidence
 
     return [
         {"claim": claim_text(each.claim), "verdict": each.verdict, "evidence": evidence(each, findings.study)}

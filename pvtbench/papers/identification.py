@@ -13,6 +13,7 @@ from pvtbench.papers.findings import Finding, Reproduction
 from pvtbench.papers.peak_current import LIMIT, Prediction, predictions
 from pvtbench.papers.studies import RunStudy, add_provenance, finding, variant
 from pvtbench.report import readings
+from pvtbench.report.claim_sentences import count_sentences
 from pvtbench.report.claims import add_readings_figures, add_readings_table
 from pvtbench.report.page import Page
 from pvtbench.report.paper_courses import Plot, draw_courses
@@ -89,7 +90,7 @@ def _prediction_finding(predicted: Sequence[Prediction]) -> Finding:
     medians = "; ".join(f"{summary.median:.2f} % at {name}" for name, summary in predicted[0].summaries.items())
     share = np.mean([errors < LIMIT for errors in predicted[0].errors.values()])
     evidence = (
-        f"{readings.count_sentences(outcomes)} Under the first reading, the median error is {medians}, and "
+        f"{count_sentences(outcomes)} Under the first reading, the median error is {medians}, and "
         f"{100 * share:.0f} % of the runs are within the limit."
     )
     return Finding(PAPER, PREDICTS, verdict_of(outcome for _, outcome in outcomes), evidence)

@@ -8,7 +8,7 @@ from pvtbench.experiment.claims import variants
 from pvtbench.experiment.record import MemberRecord, StudyRecord
 from pvtbench.experiment.results import Results
 from pvtbench.papers.findings import Finding
-from pvtbench.report.claims import claim_text, evidence
+from pvtbench.report.claim_sentences import claim_text, evidence
 from pvtbench.report.page import Page
 from pvtbench.report.phrases import listed
 

@@ -1,17 +1,16 @@
 """A study's claims and their verdicts, as a section of a report."""
 
-import math
 from collections.abc import Sequence
 from functools import partial
 
 from pvtbench.analysis.claims import Checked, Judgement
 from pvtbench.analysis.significance import ALPHA
-from pvtbench.experiment.claims import Claim
 from pvtbench.experiment.record import StudyRecord
 from pvtbench.report import readings
+from pvtbench.report.claim_sentences import claim_text, evidence, figures_of
 from pvtbench.report.page import Page
-from pvtbench.report.phrases import FAILED, p_cell, p_is, p_value, with_unit
-from pvtbench.report.tables import Cell, Table, Value, format_number
+from pvtbench.report.phrases import p_cell
+from pvtbench.report.tables import Cell, Table, Value
 
 FOLDED_ABOVE = 12
 METHOD = (
@@ -34,25 +33,6 @@ def add_claims(page: Page, judgements: Sequence[Judgement], study: StudyRecord) 
     add_readings_figures(page, "claims", judgements)
     for number, judgement in enumerate(judgements, 1):
         add_readings_table(page, f"claim-{number}", judgement, study)
-
-
-def claim_text(claim: Claim) -> str:
-    return claim.text or f"{claim.better} beats {claim.than} in {' and in '.join(claim.measure)}"
-
-
-def evidence(judgement: Judgement, study: StudyRecord) -> str:
-    """The count of outcomes, and the figures of the first reading that has any."""
-    checked = judgement.checked
-    first = next((each for each in checked if each.test), checked[0])
-    if len(checked) == 1:
-        return f"On {first.reading.problem}, {_reading_sentence(first, judgement.claim, study)}"
-    which = "the first reading" + " that can be checked" * (first is not checked[0])
-    if problem := first.reading.settings.get("problem"):
-        which += f" ({problem})"
-    sentences = [readings.count_sentences(judgement.outcomes)]
-    if judgement.verdict == "does not hold" and judgement.uncorrected:
-        sentences.append(f"Without Holm's correction it would hold under {judgement.uncorrected}.")
-    return " ".join([*sentences, f"Under {which}, {_reading_sentence(first, judgement.claim, study)}"])
 
 
 def add_readings_figures(page: Page, name: str, judgements: Sequence[Judgement]) -> None:
@@ -81,36 +61,6 @@ def _results(checked: Checked, study: StudyRecord) -> list[Value | Cell]:
     test = checked.test
     if test is None:
         return [None] * 5 + [f"cannot be checked: {checked.reason}"]
-    figures = [Cell(figure, text) for figure, text in zip(test.figures, _figures(checked, study), strict=True)]
+    figures = [Cell(figure, text) for figure, text in zip(test.figures, figures_of(checked, study), strict=True)]
     statistics = [Cell(test.a12, f"{test.a12:.2f}"), p_cell(test.p), p_cell(test.p_holm)]
     return [*figures, *statistics, readings.outcome_name(checked.outcome)]
-
-
-def _figures(checked: Checked, study: StudyRecord) -> list[str]:
-    """The two sides' figures, with enough digits to show a difference between them."""
-    figures, criterion = checked.test.figures if checked.test else (), checked.reading.criterion
-    if criterion.measure == "success rate":
-        return [f"{100 * rate:.3g} %" for rate in figures]
-    if criterion.counts:
-        return [format_number(time) if math.isfinite(time) else "never" for time in figures]
-    digits = next((n for n in range(4, 11) if len({format_number(value, n) for value in figures}) > 1), 4)
-    unit = study.problems[checked.reading.problem].unit
-    return [with_unit(format_number(value, digits), unit) if math.isfinite(value) else FAILED for value in figures]
-
-
-def _reading_sentence(checked: Checked, claim: Claim, study: StudyRecord) -> str:
-    test, criterion = checked.test, checked.reading.criterion
-    if test is None:
-        return f"{checked.reason}."
-    goal = criterion.goal(study.problems[checked.reading.problem])
-    goal = f"come {goal}" if criterion.target is None else f"reach {goal}"
-    if criterion.counts:
-        subject = f"the median number of {criterion.counts} to {goal}"
-    else:
-        subject = f"the share of runs that {goal}" if criterion.measure == "success rate" else "the median final value"
-    ours, theirs = _figures(checked, study)
-    corrected = f", or {p_value(test.p_holm)} after Holm's correction" * (test.p_holm != test.p)
-    return (
-        f"{subject} is {ours} for {claim.better} and {theirs} for {claim.than} "
-        f"(A12 = {test.a12:.2f}; {p_is(test.p)}{corrected})."
-    )

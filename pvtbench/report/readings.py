@@ -1,7 +1,6 @@
-"""How a claim fares over its readings, in a sentence and in a figure."""
+"""How a claim fares over its readings, in a figure."""
 
 import textwrap
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,11 +10,9 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from pvtbench.analysis.claims import Outcome, Tally, decisive, tally
-from pvtbench.analysis.readings import Settings
+from pvtbench.analysis.claims import Outcome, Tally, tally
+from pvtbench.report.claim_sentences import Outcomes
 from pvtbench.report.style import add_legend, new_figure
-
-Outcomes = Sequence[tuple[Settings, Outcome]]
 
 MOST_PANELS = 4
 CAPTION = (
@@ -29,29 +26,10 @@ _LOOKS: dict[Outcome, tuple[str, dict[str, Any]]] = {
     "reversed": ("The opposite holds", {"facecolor": "#E68A00"}),
     "cannot be checked": ("Cannot be checked", {"facecolor": "white", "edgecolor": "#999999", "linewidth": 0.4}),
 }
-_CLAUSES: dict[Outcome, str] = {
-    "holds": "it holds under {}",
-    "reversed": "the opposite holds under {}",
-    "not shown": "neither is significant under {}",
-    "cannot be checked": "{} cannot be checked",
-}
 
 
 def outcome_name(outcome: Outcome) -> str:
     return _LOOKS[outcome][0].lower()
-
-
-def count_sentences(outcomes: Outcomes) -> str:
-    """How many readings came out each way, and the setting that matters most."""
-    counts, by_setting = Counter(outcome for _, outcome in outcomes), tally(outcomes)
-    clauses = [clause.format(counts[outcome]) for outcome, clause in _CLAUSES.items() if counts[outcome]]
-    if not counts["holds"]:
-        clauses.insert(0, "it holds under none")
-    text = f"Of {len(outcomes)} readings, {'; '.join(clauses)}."
-    if swing := decisive(by_setting):
-        high, low = (f'{by_setting[key]["holds"]} of {by_setting[key].total()} for "{key[1]}"' for key in swing)
-        text += f' It varies most with "{swing[0][0]}": it holds under {high}, and {low}.'
-    return text
 
 
 def draw_readings(claims: Sequence[tuple[str, Outcomes]]) -> Figure:

@@ -11,7 +11,8 @@ from pvtbench import InputError, run_study
 from pvtbench.analysis.claims import decisive, judge_claims, tally
 from pvtbench.experiment.study import load_study
 from pvtbench.output import Output
-from pvtbench.report.claims import add_claims, evidence
+from pvtbench.report.claim_sentences import evidence
+from pvtbench.report.claims import add_claims
 from pvtbench.report.page import Page
 
 PLUGINS = """\

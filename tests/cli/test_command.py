@@ -54,3 +54,5 @@ def test_a_claims_verdict_is_printed_with_no_report(cli):
     study = write_study(".", claim, runs=8, problems="[problems.single-diode]", budget=5000)
     assert "in final value: holds." in cli("run", study, "--out", "out", "--jobs", 1, "--no-report").out
     assert cli("report", "out", "--no-report", "--json").json["claims"][0]["verdict"] == "holds"
+    command = [sys.executable, "-X", "importtime", "-m", "pvtbench", "report", "out", "--no-report"]
+    assert "matplotlib" not in subprocess.run(command, capture_output=True, text=True, check=True).stderr
