@@ -14,28 +14,42 @@ from matplotlib.backends.backend_pdf import FigureCanvasPdf
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import AutoLocator, FuncFormatter, LogFormatter, LogLocator, MaxNLocator, NullLocator
+from PIL import Image
 
 from pvtbench.report.aside import do_all
 from pvtbench.report.embedding import bare_fonts
 from pvtbench.report.gallery import Saved
 from pvtbench.report.lettering import letter
+from pvtbench.report.measuring import measuring_once
 from pvtbench.report.style import themed
 
 MOST_MARKERS = 25
 MOST_INTERVALS = 6
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+class _OpaquePng(FigureCanvasAgg):
+    """Without a channel for transparency, which some journals refuse, and which takes a third of the packing."""
+
+    def print_png(self, file: Any, **_: Any) -> None:  # type: ignore[override]
+        self.draw()
+        pixels, dpi = self.buffer_rgba(), self.figure.dpi
+        size = pixels.shape[1], pixels.shape[0]
+        Image.frombytes("RGB", size, pixels, "raw", "RGBX").save(file, "png", dpi=(dpi, dpi), compress_level=1)
+
+
 # Imported here, so that the processes which share the drawing need not each do it.
-_CANVASES = {"pdf": FigureCanvasPdf, "svg": FigureCanvasSVG, "png": FigureCanvasAgg}
+_CANVASES = {"pdf": FigureCanvasPdf, "svg": FigureCanvasSVG, "png": _OpaquePng}
 _OPTIONS: dict[str, dict[str, Any]] = {
     "pdf": {"metadata": {"CreationDate": None, "Creator": None, "Producer": None}},
     "svg": {"metadata": {"Date": None, "Creator": None, "Format": None, "Type": None}},
-    "png": {"metadata": {"Software": None}, "pil_kwargs": {"compress_level": 1}},
+    "png": {},
 }
 
 
 def save(draw: Callable[[], Figure], alone: bool = False) -> Saved:
     """A figure that is `alone` has the cores to itself, and its formats share them."""
-    with bare_fonts(), themed():
+    with bare_fonts(), measuring_once(), themed():
         figure = draw()
         for axes in figure.axes:
             _thin_markers(axes)
