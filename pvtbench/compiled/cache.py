@@ -19,6 +19,7 @@ from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
+from pvtbench.compiled import unbuilt
 from pvtbench.errors import InputError
 from pvtbench.output import write_atomically
 from pvtbench.sources import digest
@@ -34,9 +35,11 @@ def cache_folder() -> Path:
 
 
 class DiskCache(NullCache):
-    def __init__(self, function: Any, stamp: str, form: str = "") -> None:
+    _reduce, _rebuild = staticmethod(CompileResult._reduce), CompileResult._rebuild
+
+    def __init__(self, function: Any, stamp: str) -> None:
         self._name = function.__name__
-        self._place = (function.__module__, function.__qualname__, function.__code__.co_filename, form)
+        self._place = (function.__module__, function.__qualname__, function.__code__.co_filename, type(self).__name__)
         self._stamp = stamp
 
     def load_overload(self, signature: Any, context: Any) -> CompileResult | None:
@@ -48,12 +51,12 @@ class DiskCache(NullCache):
             return None
         if header != self._header(payload):
             return None
-        return CompileResult._rebuild(context, *pickle.loads(payload))
+        return self._rebuild(context, *pickle.loads(payload))
 
     def save_overload(self, signature: Any, result: CompileResult) -> None:
         if result.library.has_dynamic_globals or not all(block.can_cache for block in result.lifted):
             return
-        payload = dumps(result._reduce())
+        payload = dumps(self._reduce(result))
         with suppress(InputError, RuntimeError):
             write_atomically(self._file(signature, result.codegen), self._header(payload) + b"\n" + payload)
 
@@ -64,3 +67,7 @@ class DiskCache(NullCache):
         versions = (sys.version, numba.__version__, np.__version__, numba.config.BOUNDSCHECK)
         key = repr((self._place, str(signature), codegen.magic_tuple(), versions))
         return cache_folder() / f"{self._name}-{digest(key.encode())}.bin"
+
+
+class UnbuiltCache(DiskCache):
+    _reduce, _rebuild = staticmethod(unbuilt.reduce), staticmethod(unbuilt.rebuild)

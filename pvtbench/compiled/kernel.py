@@ -13,7 +13,8 @@ from numba.core.caching import NullCache
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
-from pvtbench.compiled.cache import DiskCache
+from pvtbench.compiled import unbuilt
+from pvtbench.compiled.cache import DiskCache, UnbuiltCache
 from pvtbench.compiled.stamp import is_built_in, our_stamp, users_stamp
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -39,13 +40,16 @@ class Kernel(CPUDispatcher):
         # No fastmath: a value must not depend on how the optimiser chose to order a loop.
         options = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
         self._for_kernels_only = inline or inner
-        options |= {"forceinline": inline, "no_cpython_wrapper": self._for_kernels_only}
+        is_unbuilt = self._for_kernels_only and is_built_in(function)
+        options |= dict.fromkeys(("forceinline", "no_cpython_wrapper"), inline and not is_unbuilt)
         options |= {"_nrt": not vars(function).get("is_borrowing")}
         super().__init__(function, locals={}, targetoptions=options)
         self._recipe, self.is_inline = (function, inline, stamp), inline
         self._is_users, self.stamp = not stamp and not is_built_in(function), stamp
         if stamp:
-            self._cache = DiskCache(function, stamp, "inner" * inner)
+            self._cache = (UnbuiltCache if is_unbuilt else DiskCache)(function, stamp)
+        if is_unbuilt:
+            self._compiler.pipeline_class = unbuilt.InlinePipeline if inline else unbuilt.Pipeline
         if self._is_users:
             self._compiler.pipeline_class = _users_pipeline
 
