@@ -4,6 +4,7 @@ import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +31,7 @@ from pvtbench.experiment.workers.pool import Pool, Workers, chunk_size
 
 FLUSH_SECONDS = 1.0
 MAX_PICTURED = 2_000
+BRIEF = 6_000_000  # evaluations, which compiled code makes of a curve in under a second
 
 
 def run(
@@ -46,7 +48,7 @@ def run(
     """Any `workers` that are given serve in place of new ones, and are left running."""
     backends.check_backend(backend, scheduler, jobs)
     observer, record, journals = observer or Observer(), record_of(study), list[Path]()
-    own = Workers(jobs, scheduler, observer.say)
+    own = Workers(jobs, scheduler, observer.say, _is_brief(record) and not study.settings.tuning)
     pool = Pool(study, workers or own)
     store.read_record(folder)  # A newer format is refused before anything is touched.
     with store.locked(folder, observer.say):
@@ -76,6 +78,11 @@ def run(
     return replace(shown, fit_errors=results.fit_errors)
 
 
+def _is_brief(record: StudyRecord) -> bool:
+    evaluations = record.runs * sum(cell.budget for cell in record.cells)
+    return evaluations <= BRIEF and all(algorithm.compiled for algorithm in record.algorithms.values())
+
+
 def _narrowed(record: StudyRecord, problems: Sequence[str]) -> StudyRecord:
     """The study on some of its problems. A claim that covers others too cannot be judged on these."""
     if not problems:
@@ -93,7 +100,7 @@ def _narrowed(record: StudyRecord, problems: Sequence[str]) -> StudyRecord:
 def _complete(folder: Path, record: StudyRecord, asked: StudyRecord, pool: Pool, observer: Observer) -> Part:
     """Run what the `asked` part of the study lacks, and return all that the folder then holds."""
     before, parts = store.read_record(folder), store.read_parts(folder, mend=True)
-    missing = _missing(join(list(parts.values())), asked, before, observer)
+    missing = _missing(list(parts.values()), asked, before, observer)
     store.write_record(folder, record)
     parts = store.tidy(folder, parts, record)
     if missing:
@@ -113,16 +120,27 @@ def _key(cell: Cell) -> tuple[str, str]:
     return cell.algorithm, cell.problem
 
 
-def _missing(stored: Part, record: StudyRecord, before: StudyRecord | None, observer: Observer) -> dict[int, list[int]]:
+def _held(parts: Sequence[Part], record: StudyRecord) -> list[tuple[str, int, str]]:
+    """The fingerprint, run and status of each stored trial of the study."""
+    if not parts:  # Arrow would load pandas first.
+        return []
+    stored = join(parts)
+    trials = stored.trials.select(["fingerprint", "run", "status"]).take(store.current_rows(stored, record))
+    return list(zip(*trials.to_pydict().values(), strict=True))
+
+
+def _missing(
+    parts: Sequence[Part], record: StudyRecord, before: StudyRecord | None, observer: Observer
+) -> dict[int, list[int]]:
     """The runs that each cell lacks, failed ones among them. Says why."""
-    held = stored.trials.take(store.current_rows(stored, record)).select(["fingerprint", "run", "status"]).to_pandas()
-    done = {mark: set(rows["run"]) for mark, rows in held[held["status"] != "failed"].groupby("fingerprint")}
+    held = _held(parts, record)
+    done = {(mark, run) for mark, run, status in held if status != "failed"}
     missing = {
         index: runs
         for index, cell in enumerate(record.cells)
-        if (runs := [run for run in range(1, record.runs + 1) if run not in done.get(cell.fingerprint, ())])
+        if (runs := [run for run in range(1, record.runs + 1) if (cell.fingerprint, run) not in done])
     }
-    reused, total = sum(map(len, done.values())), len(record.cells) * record.runs
+    reused, total = len(done), len(record.cells) * record.runs
     for sentence in reasons(before, record) if before and missing else ():
         observer.say(sentence)
     again = f" ({len(held) - reused:,} of them failed before)" if len(held) > reused else ""
@@ -193,6 +211,7 @@ class _Recorder:
 
     def _keep_flushing(self) -> None:
         try:
+            import_module("pandas")  # Arrow needs it for the first part, and the workers are busy meanwhile.
             while not self._stop.wait(FLUSH_SECONDS):
                 self._flush()
             self._flush()

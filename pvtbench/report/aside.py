@@ -93,16 +93,19 @@ def loading_aside(wanted: bool) -> Iterator[None]:
 
     def load() -> None:
         # The workers wait for joblib, which would load slowly beside the others.
-        for name in ("joblib", "matplotlib.figure", "matplotlib.backends.backend_pdf", "jinja2", "docx"):
+        for name in ("joblib", "pandas", "matplotlib.figure", "matplotlib.backends.backend_pdf", "jinja2", "docx"):
             with suppress(Exception):  # The report will meet the same error, in the open.
                 import_module(name)
 
     thread = threading.Thread(target=load if wanted else None, daemon=True)
+    turn = sys.getswitchinterval()
+    sys.setswitchinterval(2e-4)  # A worker that has ended its chunk would wait out each turn of the loading.
     thread.start()
     try:
         yield
     finally:
         thread.join()
+        sys.setswitchinterval(turn)
 
 
 def _cores() -> int:

@@ -16,7 +16,6 @@ from pathlib import Path
 from typing import IO
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 from pydantic import TypeAdapter
 
@@ -94,6 +93,8 @@ def read_parts(folder: Path, mend: bool = False) -> dict[Path, Part]:
 
 def current_rows(stored: Part, record: StudyRecord) -> NDArray[np.intp]:
     """The row of each trial of the study, in the study's order. A success counts before a failure."""
+    import pandas as pd
+
     trials = stored.trials.select(["fingerprint", "run", "status"]).to_pandas()
     trials["cell"] = pd.Index([cell.fingerprint for cell in record.cells]).get_indexer(trials["fingerprint"])
     trials["worse"] = np.where(trials["status"] != "failed", trials.index, 2 * len(trials) - trials.index)
@@ -107,7 +108,8 @@ def tidy(folder: Path, parts: dict[Path, Part], record: StudyRecord) -> dict[Pat
     New parts are written before old ones go, so a crash leaves a trial twice at worst.
     """
     wanted = np.zeros(sum(len(part.trials) for part in parts.values()), dtype=bool)
-    wanted[current_rows(join(list(parts.values())), record)] = True
+    if parts:
+        wanted[current_rows(join(list(parts.values())), record)] = True
     tidied, start = {}, 0
     for place, part in parts.items():
         own = wanted[start : (start := start + len(part.trials))]

@@ -1,19 +1,23 @@
 """Several result folders as one study, such as those of two machines."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from pvtbench.errors import InputError
 from pvtbench.experiment.store.folder import Pictures
 from pvtbench.experiment.store.parts import Part, join
 from pvtbench.experiment.store.record import Cell, MemberRecord, StudyRecord
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Loaded(NamedTuple):
@@ -28,6 +32,8 @@ def merge(folders: Sequence[Loaded]) -> Loaded:
 
     Members that share a label and differ in options, code or data stay apart, each under its own label.
     """
+    import pandas as pd
+
     members: dict[str, dict[str, Any]] = {"problem": {}, "algorithm": {}}
     cells: dict[tuple[str, str], Cell] = {}
     frames: list[pd.DataFrame] = []
@@ -84,6 +90,8 @@ def _admit(incoming: dict[str, MemberRecord], held: dict[str, MemberRecord], fol
 
 
 def _each_once(trials: pd.DataFrame, members: dict[str, dict[str, Any]]) -> pd.DataFrame:
+    import pandas as pd
+
     places = {f"{kind}_place": pd.Index(list(held)).get_indexer(trials[kind]) for kind, held in members.items()}
     trials = trials.assign(**places).sort_values("status", ascending=False, kind="stable")  # "ok" first
     trials = trials.drop_duplicates([*places, "seed"]).sort_values([*places, "run", "folder"])

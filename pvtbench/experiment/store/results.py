@@ -1,12 +1,14 @@
-"""Stored trials as tables."""
+"""Stored trials as tables. pandas loads on first use, so a new study's trials need not wait for it."""
+
+from __future__ import annotations
 
 import json
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from pvtbench.core.front import Front
 from pvtbench.errors import InputError
@@ -15,6 +17,9 @@ from pvtbench.experiment.store.fit_errors import FitErrors, read_fit_errors
 from pvtbench.experiment.store.merge import Loaded, merge
 from pvtbench.experiment.store.parts import Part, join
 from pvtbench.experiment.store.record import StudyRecord
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +41,8 @@ class Results:
     @cached_property
     def fronts(self) -> pd.DataFrame:
         """A row for each design on each run's front: `problem`, `algorithm`, `run`, its point `x` and its `values`."""
+        import pandas as pd
+
         keys = pd.DataFrame(list(self.designs), columns=["problem", "algorithm", "run"])
         fronts = self.designs.values()
         frame = keys.loc[keys.index.repeat([len(front.x) for front in fronts])].reset_index(drop=True)
@@ -45,6 +52,8 @@ class Results:
 
 
 def results_of(part: Part, record: StudyRecord, pictures: store.Pictures, folder: Path) -> Results:
+    import pandas as pd
+
     trials = part.trials.drop_columns(["trace_rows", "fingerprint", "front"]).to_pandas()
     trials["facts"] = pd.Series([json.loads(f) if f else {} for f in part.trials["facts"].to_pylist()], dtype=object)
     return Results(trials, part.traces.to_pandas(), record, pictures, folder, designs=_designs(part, record))

@@ -1,14 +1,17 @@
 """Where chunks run: on this machine's cores, or on a dask cluster."""
 
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, closing, contextmanager
 from importlib.util import find_spec
 
 from pvtbench.errors import InputError, suggest
-from pvtbench.experiment.workers.messages import Chunk
+from pvtbench.experiment.workers.messages import Chunk, Compiling
 from pvtbench.experiment.workers.supervisor import Backend, Emit, Supervisor
+
+BRIEF_SECONDS = 1.5
 
 
 def check_backend(backend: str, scheduler: str | None, jobs: int | None) -> None:
@@ -21,30 +24,57 @@ def check_backend(backend: str, scheduler: str | None, jobs: int | None) -> None
 
 
 @contextmanager
-def local(jobs: int | None) -> Iterator[Backend]:
-    """Each thread looks after one worker process, which streams its trials back."""
+def local(jobs: int | None, is_brief: bool = False) -> Iterator[Backend]:
+    """Each thread looks after one worker process, which streams its trials back.
+
+    Work that should be brief leaves a core to this process, which has libraries to load, and would be over before one
+    more worker had paid for its start. That worker joins if there is compiling to do, or if the work drags on.
+    """
     from joblib import cpu_count  # It heeds the limits of a container or a batch job.
 
     count, drawing = cpu_count() if jobs is None or jobs == -1 else jobs, threading.Lock()
-    with ThreadPoolExecutor(count) as threads, closing(Supervisor()) as supervisor:
+    all_hands = threading.Event()
+    if not is_brief or jobs is not None or count == 1:
+        all_hands.set()
+    with (
+        ThreadPoolExecutor(max(1, count - 1)) as others,
+        ThreadPoolExecutor(1) as last,
+        closing(Supervisor()) as supervisor,
+    ):
 
         def serve(chunks: Iterator[Chunk], emit: Emit) -> None:
+            def hear(message: object) -> None:
+                if isinstance(message, Compiling):
+                    all_hands.set()
+                emit(message)
+
             while not supervisor.closed:
                 with drawing:  # Chunks are sized from the trials before them, so each is drawn as late as it can be.
                     chunk = next(chunks, None)
                 if chunk is None:
                     return
-                supervisor.run(chunk, emit)
+                supervisor.run(chunk, hear)
 
         def execute(chunks: Iterable[Chunk], emit: Emit) -> None:
-            shared = iter(chunks)
-            busy = {threads.submit(serve, shared, emit) for _ in range(count)}
+            shared, deadline = iter(chunks), time.monotonic() + BRIEF_SECONDS
+            busy = {others.submit(serve, shared, emit) for _ in range(count - 1)}
+            while busy and not all_hands.is_set():
+                busy = _still_busy(busy, 0.05)
+                if time.monotonic() > deadline:
+                    all_hands.set()
+            if all_hands.is_set():
+                busy.add(last.submit(serve, shared, emit))
             while busy:  # On Windows, a wait with no limit cannot be ended by Ctrl-C.
-                ended, busy = wait(busy, 0.5, FIRST_EXCEPTION)
-                for each in ended:
-                    each.result()
+                busy = _still_busy(busy, 0.5)
 
         yield Backend(execute, count)
+
+
+def _still_busy(busy: set[Future[None]], seconds: float) -> set[Future[None]]:
+    ended, busy = wait(busy, seconds, FIRST_EXCEPTION)
+    for each in ended:
+        each.result()
+    return busy
 
 
 def cluster(scheduler: str, say: Callable[[str], None]) -> AbstractContextManager[Backend]:

@@ -23,14 +23,15 @@ def chunk_size(trial_seconds: float | None) -> int:
 class Workers(ExitStack):
     """They start when there is first something to run, and may serve several studies."""
 
-    def __init__(self, jobs: int | None, scheduler: str | None, say: Callable[[str], None]) -> None:
+    def __init__(self, jobs: int | None, scheduler: str | None, say: Callable[[str], None], is_brief: bool = False) -> None:
         super().__init__()
-        self._jobs, self._scheduler, self._say = jobs, scheduler, say
+        self._jobs, self._scheduler, self._say, self._is_brief = jobs, scheduler, say, is_brief
 
     @cached_property
     def backend(self) -> Backend:
-        scheduler = self._scheduler
-        return self.enter_context(backends.cluster(scheduler, self._say) if scheduler else backends.local(self._jobs))
+        if self._scheduler:
+            return self.enter_context(backends.cluster(self._scheduler, self._say))
+        return self.enter_context(backends.local(self._jobs, self._is_brief))
 
 
 class Pool:

@@ -116,10 +116,10 @@ _spare: list[_Worker] = []
 def head_start(jobs: int | None) -> Iterator[None]:
     """Have up to two of the `jobs` workers load their libraries, while this process loads its own.
 
-    The first goes on to the referee, which every study needs.
+    The first goes on to the referee, which every study needs. Unless `jobs` is given, a core is left to this process.
     """
-    if jobs != 0 and (os.cpu_count() or 1) > 1:
-        _spare.extend(_Worker(*flags) for flags in [[REFEREE_FIRST], []][: 1 if jobs == 1 else 2])
+    if (others := (os.cpu_count() or 1) - 1) and jobs != 0:
+        _spare.extend(_Worker(*flags) for flags in [[REFEREE_FIRST], []][: 1 if (jobs or others) == 1 else 2])
     try:
         yield
     finally:
