@@ -50,7 +50,7 @@ def command(
         from pvtbench.cli.progress import progress_bar
         from pvtbench.cli.replay import present_once
         from pvtbench.experiment.study import load_study
-        from pvtbench.report.aside import loading_aside
+        from pvtbench.report.loading import loading_aside
 
         loaded = load_study(
             study, runs, add or (), focus=focus, only=only or (), encoding=encoding, tune=tune, call=call, points=points

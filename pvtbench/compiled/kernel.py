@@ -13,9 +13,9 @@ from numba.core.caching import NullCache
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
-from pvtbench.compiled import unbuilt
-from pvtbench.compiled.cache import DiskCache, UnbuiltCache
+from pvtbench.compiled.cache import DiskCache, UnbuiltCache, UnlinkedCache
 from pvtbench.compiled.stamp import is_built_in, our_stamp, users_stamp
+from pvtbench.compiled.unbuilt import InlinePipeline, Pipeline
 
 F = TypeVar("F", bound=Callable[..., Any])
 # The user's kernels then run as Python, to be stepped through. Ours stay compiled: their vector code has no other form.
@@ -39,24 +39,26 @@ class Kernel(CPUDispatcher):
     def __init__(self, function: Callable[..., Any], inline: bool, stamp: str | None, inner: bool = False) -> None:
         # No fastmath: a value must not depend on how the optimiser chose to order a loop.
         options = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        self._for_kernels_only = inline or inner
-        is_unbuilt = self._for_kernels_only and is_built_in(function)
-        options |= dict.fromkeys(("forceinline", "no_cpython_wrapper"), inline and not is_unbuilt)
+        self._for_kernels_only, self._is_built_in = inline or inner, is_built_in(function)
+        options |= dict.fromkeys(("forceinline", "no_cpython_wrapper"), inline and not self._is_built_in)
         options |= {"_nrt": not vars(function).get("is_borrowing")}
         super().__init__(function, locals={}, targetoptions=options)
         self._recipe, self.is_inline = (function, inline, stamp), inline
-        self._is_users, self.stamp = not stamp and not is_built_in(function), stamp
-        if stamp:
-            self._cache = (UnbuiltCache if is_unbuilt else DiskCache)(function, stamp)
-        if is_unbuilt:
-            self._compiler.pipeline_class = unbuilt.InlinePipeline if inline else unbuilt.Pipeline
+        self._is_users, self.stamp = not stamp and not self._is_built_in, stamp
+        cache = DiskCache
         if self._is_users:
             self._compiler.pipeline_class = _users_pipeline
+        elif self._is_built_in and self._for_kernels_only:
+            cache, self._compiler.pipeline_class = UnbuiltCache, InlinePipeline if inline else Pipeline
+        elif self._is_built_in:
+            cache = UnlinkedCache  # Its callers take its twin.
+        if stamp:
+            self._cache = cache(function, stamp)
 
     @cached_property
     def _numba_type_(self) -> Any:
         """Other kernels call a twin with no way in from Python, which takes longer to compile than most steps do."""
-        if self._for_kernels_only or not is_built_in(self.py_func):
+        if self._for_kernels_only or not self._is_built_in:
             return types.Dispatcher(self)
         self._inner = Kernel(self.py_func, False, self.stamp, inner=True)  # The type holds it only weakly.
         return types.Dispatcher(self._inner)
@@ -91,6 +93,10 @@ class Kernel(CPUDispatcher):
             self.overloads[result.signature.args] = result
         else:
             super().add_overload(result)
+
+    def _compilation_chain_init_hook(self) -> None:
+        if self._is_users:  # numba searches all installed packages for extensions, which ours do not use.
+            super()._compilation_chain_init_hook()
 
     def _compile_for_args(self, *args: Any, **kws: Any) -> Any:
         if self._for_kernels_only:

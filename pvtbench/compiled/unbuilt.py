@@ -11,10 +11,17 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult, compile_result
 
 
-class _Library(JITCodeLibrary):
+class Library(JITCodeLibrary):
+    is_built = False
+
     def _finalize_final_module(self) -> None:
-        self._finalize_dynamic_globals()
-        self._finalized = True
+        # To print, or to raise with a value, code needs its link to Python, which only machine code can be given.
+        self.is_built = any(function.name.startswith(("Py", "numba_gil")) for function in self._final_module.functions)
+        if self.is_built:
+            super()._finalize_final_module()
+        else:
+            self._finalize_dynamic_globals()
+            self._finalized = True
 
 
 class Pipeline(Compiler):
@@ -25,14 +32,17 @@ class Pipeline(Compiler):
         state = self.state
         state.flags.no_compile = state.flags.no_cpython_wrapper = True
         state.flags.forceinline = self.is_inline
-        state.library = _Library(state.targetctx.codegen(), state.func_id.func_qualname)
+        state.library = Library(state.targetctx.codegen(), state.func_id.func_qualname)
         return super().define_pipelines()
 
     def compile_extra(self, function: Any) -> CompileResult:
         result = super().compile_extra(function)
-        result = result._replace(entry_point=result.library)  # numba knows a callee by this, and any object will do.
-        result.target_context.insert_user_function(result.entry_point, result.fndesc, [result.library])
-        return result
+        context, library = result.target_context, result.library
+        library._ensure_finalized()
+        if library.is_built:
+            context.get_executable(library, result.fndesc, result.environment)
+        context.insert_user_function(library, result.fndesc, [library])
+        return result._replace(entry_point=library)  # numba knows a callee by this, and any object will do.
 
 
 class InlinePipeline(Pipeline):
@@ -45,7 +55,7 @@ def reduce(result: CompileResult) -> tuple[Any, ...]:
 
 
 def rebuild(context: Any, bitcode: bytes, description: Any, signature: Any) -> CompileResult:
-    library = _Library(context.codegen(), description.qualname)
+    library = Library(context.codegen(), description.qualname)
     library._final_module, library._finalized = llvm.parse_bitcode(bitcode), True
     contexts = {"target_context": context, "typing_context": context.typing_context}
     return compile_result(

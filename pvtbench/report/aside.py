@@ -9,9 +9,8 @@ import signal
 import sys
 import threading
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
-from importlib import import_module
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any, Generic, TypeVar
 
@@ -85,27 +84,6 @@ def do_all(jobs: Sequence[Callable[[], Result]]) -> list[Result]:
             aside.stop()
             os.close(deck)
     return [done[number] if number in done else job() for number, job in enumerate(jobs)]
-
-
-@contextmanager
-def loading_aside(wanted: bool) -> Iterator[None]:
-    """Load the libraries of a report in a thread, while this process only waits for its workers."""
-
-    def load() -> None:
-        # The workers wait for joblib, which would load slowly beside the others.
-        for name in ("joblib", "pandas", "matplotlib.figure", "matplotlib.backends.backend_pdf", "jinja2", "docx"):
-            with suppress(Exception):  # The report will meet the same error, in the open.
-                import_module(name)
-
-    thread = threading.Thread(target=load if wanted else None, daemon=True)
-    turn = sys.getswitchinterval()
-    sys.setswitchinterval(2e-4)  # A worker that has ended its chunk would wait out each turn of the loading.
-    thread.start()
-    try:
-        yield
-    finally:
-        thread.join()
-        sys.setswitchinterval(turn)
 
 
 def _cores() -> int:

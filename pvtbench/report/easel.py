@@ -14,6 +14,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
+from pvtbench.report.loading import load_matplotlib
+
 if TYPE_CHECKING:
     from pvtbench.report.gallery import Draw, Saved
 
@@ -90,9 +92,10 @@ def serve() -> None:
     """The second process. It ends when its input does."""
     gc.disable()
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
-    from pvtbench.report import gallery, panels, saving, style  # noqa: F401
+    load_matplotlib()
+    from pvtbench.report import gallery, panels, saving  # noqa: F401
 
-    style.themed()  # It reads matplotlib's themes, while the data are not yet here.
+    saving.warm_up()  # while the data are not yet here
     while True:
         draws = pickle.load(sys.stdin.buffer)
         with warnings.catch_warnings(record=True) as raised:

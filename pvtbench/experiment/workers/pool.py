@@ -23,7 +23,9 @@ def chunk_size(trial_seconds: float | None) -> int:
 class Workers(ExitStack):
     """They start when there is first something to run, and may serve several studies."""
 
-    def __init__(self, jobs: int | None, scheduler: str | None, say: Callable[[str], None], is_brief: bool = False) -> None:
+    def __init__(
+        self, jobs: int | None, scheduler: str | None, say: Callable[[str], None], is_brief: bool = False
+    ) -> None:
         super().__init__()
         self._jobs, self._scheduler, self._say, self._is_brief = jobs, scheduler, say, is_brief
 
