@@ -50,10 +50,20 @@ def command(
         from pvtbench.cli.progress import progress_bar
         from pvtbench.cli.replay import present_once
         from pvtbench.experiment.study import load_study
+        from pvtbench.experiment.workers.pool import compile_ahead
         from pvtbench.report.loading import loading_aside
 
         loaded = load_study(
-            study, runs, add or (), focus=focus, only=only or (), encoding=encoding, tune=tune, call=call, points=points
+            study,
+            runs,
+            add or (),
+            focus=focus,
+            only=only or (),
+            encoding=encoding,
+            tune=tune,
+            call=call,
+            points=points,
+            ahead=compile_ahead,
         )
         try:
             with progress_bar() as observer, loading_aside(is_new and not no_report):

@@ -110,7 +110,7 @@ def _complete(folder: Path, record: StudyRecord, asked: StudyRecord, pool: Pool,
         with _Recorder(folder, asked, parts, observer, clock) as recorder:
             observer.begin(sum(left.values()))
             blanks = {index: pool.blank(index, asked.cells[index]) for index in missing}
-            pool.execute(_first_uses(blanks, asked), recorder.hear)
+            pool.compile({index: asked.cells[index] for index in missing}, asked, recorder.hear)
             pool.execute(_chunks(blanks, missing, asked, clock), recorder.hear)
         parts = store.tidy(folder, parts, record)
     return join(list(parts.values()))
@@ -146,22 +146,6 @@ def _missing(
     again = f" ({len(held) - reused:,} of them failed before)" if len(held) > reused else ""
     observer.say(f"{total:,} trials: {reused:,} reused, {total - reused:,} to run{again}.")
     return missing
-
-
-def _first_uses(blanks: dict[int, Chunk], record: StudyRecord) -> list[Chunk]:
-    """An empty chunk for each algorithm and problem, so that the workers share out the compiling.
-
-    A compiled algorithm needs no problem to compile. So one worker starts on the referee, and the others do not.
-    """
-    problems: dict[str, int] = {}
-    algorithms: dict[str, Chunk] = {}
-    for index, blank in blanks.items():
-        cell, algorithm = record.cells[index], record.algorithms[record.cells[index].algorithm]
-        problems.setdefault(record.problems[cell.problem].name, index)
-        algorithms.setdefault(algorithm.name, replace(blank, problem=b"") if algorithm.compiled else blank)
-    whole = [blanks[index] for index in problems.values()]
-    rest = [chunk for chunk in algorithms.values() if chunk.cell not in problems.values()]
-    return [*whole[:1], *rest[: len(rest) // 2], *whole[1:], *rest[len(rest) // 2 :]]
 
 
 def _chunks(

@@ -1,7 +1,7 @@
 """A study file, checked in full and turned into objects before any work starts."""
 
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import ModuleType
@@ -125,8 +125,12 @@ def load_study(
     tune: bool = False,
     call: str | None = None,
     points: str | None = None,
+    ahead: Callable[[list[Member]], None] = lambda algorithms: None,
 ) -> Study:
-    """Load a study from a path, a built-in name or a dict of a study file's shape."""
+    """Load a study from a path, a built-in name or a dict of a study file's shape.
+
+    `ahead` is given the algorithms before the problems are built, which may take seconds.
+    """
     path = None
     if isinstance(source, Mapping):
         name, folder, table = "study", Path(), dict(source)
@@ -156,6 +160,7 @@ def load_study(
         settings = settings.model_copy(update={"focus": chosen})
         costs = {m.label: m.plugin.evaluations_per_iteration(m.options) for m in members["algorithms"]}
         check_claims(settings.claims, [member.label for member in members["problems"]], costs)
+        ahead(members["algorithms"])
         built = {member.label: _build(member) for member in members["problems"]}
         command = _command(
             source, add, runs=runs, call=call, points=points, focus=focus, only=only, encoding=encoding, tune=tune

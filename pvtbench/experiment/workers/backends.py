@@ -1,5 +1,6 @@
 """Where chunks run: on this machine's cores, or on a dask cluster."""
 
+import math
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -8,8 +9,8 @@ from contextlib import AbstractContextManager, closing, contextmanager
 from importlib.util import find_spec
 
 from pvtbench.errors import InputError, suggest
-from pvtbench.experiment.workers.messages import Chunk, Compiling
-from pvtbench.experiment.workers.supervisor import Backend, Emit, Supervisor
+from pvtbench.experiment.workers.messages import Chunk
+from pvtbench.experiment.workers.supervisor import Backend, Emit, Meanwhile, Supervisor
 
 BRIEF_SECONDS = 1.5
 
@@ -27,15 +28,13 @@ def check_backend(backend: str, scheduler: str | None, jobs: int | None) -> None
 def local(jobs: int | None, is_brief: bool = False) -> Iterator[Backend]:
     """Each thread looks after one worker process, which streams its trials back.
 
-    Work that should be brief leaves a core to this process, which has libraries to load, and would be over before one
-    more worker had paid for its start. That worker joins if there is compiling to do, or if the work drags on.
+    Work that should be brief leaves a core to this process, since one more worker would not pay for its start. That
+    worker joins if the work drags on, and this process has nothing to do `meanwhile`.
     """
     from joblib import cpu_count  # It heeds the limits of a container or a batch job.
 
     count, drawing = cpu_count() if jobs is None or jobs == -1 else jobs, threading.Lock()
-    all_hands = threading.Event()
-    if not is_brief or jobs is not None or count == 1:
-        all_hands.set()
+    holds_back = is_brief and jobs is None and count > 1
     with (
         ThreadPoolExecutor(max(1, count - 1)) as others,
         ThreadPoolExecutor(1) as last,
@@ -43,26 +42,22 @@ def local(jobs: int | None, is_brief: bool = False) -> Iterator[Backend]:
     ):
 
         def serve(chunks: Iterator[Chunk], emit: Emit) -> None:
-            def hear(message: object) -> None:
-                if isinstance(message, Compiling):
-                    all_hands.set()
-                emit(message)
-
             while not supervisor.closed:
                 with drawing:  # Chunks are sized from the trials before them, so each is drawn as late as it can be.
                     chunk = next(chunks, None)
                 if chunk is None:
                     return
-                supervisor.run(chunk, hear)
+                supervisor.run(chunk, emit)
 
-        def execute(chunks: Iterable[Chunk], emit: Emit) -> None:
+        def execute(chunks: Iterable[Chunk], emit: Emit, meanwhile: Meanwhile) -> None:
+            nonlocal holds_back
             shared, deadline = iter(chunks), time.monotonic() + BRIEF_SECONDS
             busy = {others.submit(serve, shared, emit) for _ in range(count - 1)}
-            while busy and not all_hands.is_set():
-                busy = _still_busy(busy, 0.05)
-                if time.monotonic() > deadline:
-                    all_hands.set()
-            if all_hands.is_set():
+            while holds_back and (busy := _still_busy(busy, 0.05)):
+                if meanwhile():
+                    deadline = math.inf
+                holds_back = time.monotonic() < deadline
+            if not holds_back:
                 busy.add(last.submit(serve, shared, emit))
             while busy:  # On Windows, a wait with no limit cannot be ended by Ctrl-C.
                 busy = _still_busy(busy, 0.5)

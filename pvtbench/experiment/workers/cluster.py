@@ -12,13 +12,13 @@ from distributed import Client
 
 from pvtbench.errors import InputError
 from pvtbench.experiment.workers.messages import Chunk
-from pvtbench.experiment.workers.supervisor import Backend, Emit, run_remotely
+from pvtbench.experiment.workers.supervisor import Backend, Emit, Meanwhile, run_remotely
 
 CONNECT_SECONDS, WORKER_SECONDS = 10, 600
 LEAST_SENT = 128  # chunks under way, so that workers which join later find some
 
 
-def _execute(client: Any, window: int, chunks: Iterable[Chunk], emit: Emit) -> None:
+def _execute(client: Any, window: int, chunks: Iterable[Chunk], emit: Emit, meanwhile: Meanwhile) -> None:
     waiting, sent, ended = iter(chunks), set[Any](), SimpleQueue[Any]()
     while True:
         for chunk in islice(waiting, window - len(sent)):

@@ -15,14 +15,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pvtbench.errors import InputError, user_place
-from pvtbench.experiment.workers.messages import DONE, REFEREE_FIRST, Chunk, Mismatch, Outcome
+from pvtbench.experiment.workers.messages import DONE, REFEREE_FIRST, UNANSWERED, Chunk, Mismatch, Outcome
 from pvtbench.output import patiently
 
 Emit = Callable[[Any], None]
+Meanwhile = Callable[[], bool]  # does a piece of the work in this process, if it can
 
 
 class Backend(NamedTuple):
-    execute: Callable[[Iterable[Chunk], Emit], None]
+    execute: Callable[[Iterable[Chunk], Emit, Meanwhile], None]
     slots: int  # chunks that run at once
 
 
@@ -52,12 +53,15 @@ class _Worker:
             **apart,
         )
 
-    def run(self, chunk: Chunk, emit: Emit) -> int | None:
-        """None if the chunk was finished, else how many of its trials were before the worker died."""
-        finished = 0
+    def send(self, chunk: Chunk) -> None:
         with suppress(OSError):  # A dead worker's pipe is broken, or on Windows an invalid argument.
             self.process.stdin.write(pickle.dumps(chunk))
             self.process.stdin.flush()
+
+    def run(self, chunk: Chunk, emit: Emit) -> int | None:
+        """None if the chunk was finished, else how many of its trials were before the worker died."""
+        finished = 0
+        self.send(chunk)
         while True:
             try:
                 message = pickle.load(self.process.stdout)
@@ -125,6 +129,12 @@ def head_start(jobs: int | None) -> Iterator[None]:
     finally:
         while _spare:
             _spare.pop().bury()
+
+
+def send_ahead(chunk: Chunk) -> None:
+    """To the worker with a head start, if there is one."""
+    if _spare:
+        _spare[0].send(replace(chunk, cell=UNANSWERED))
 
 
 class Supervisor:

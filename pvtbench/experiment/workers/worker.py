@@ -31,12 +31,12 @@ from pvtbench.core.user_files import installed
 from pvtbench.errors import explain
 from pvtbench.experiment.fingerprint import environment, imports_in
 from pvtbench.experiment.workers.lifeline import end_with
-from pvtbench.experiment.workers.messages import DONE, REFEREE_FIRST, Chunk, Compiling, Mismatch, Outcome
+from pvtbench.experiment.workers.messages import DONE, REFEREE_FIRST, UNANSWERED, Chunk, Compiling, Mismatch, Outcome
 
 
 def main() -> None:
     gc.freeze()  # What has been imported is no garbage.
-    gc.set_threshold(20_000)  # Compiling makes many small objects.
+    gc.set_threshold(20_000)
     gc.enable()
     requests, replies = _take_pipes()
     end_with(int(sys.argv[2]) if sys.argv[2:] else os.getppid())
@@ -64,7 +64,8 @@ def main() -> None:
                 reply(Mismatch(here))
             with suppress(OSError, ValueError, AttributeError):  # Nobody may be listening, or the user closed it.
                 sys.stdout.flush()
-            reply(DONE)
+            if chunk.cell != UNANSWERED:
+                reply(DONE)
 
 
 def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
@@ -148,15 +149,19 @@ def _fault(trial: Trial) -> str | None:
 
 class _Announcer(event.Listener):
     def __init__(self, reply: Callable[[Any], None]) -> None:
-        self._reply, self._depth = reply, 0
+        self._reply, self._depth, self._sweeping = reply, 0, False
 
     def on_start(self, compiling: Any) -> None:
         if not self._depth:
             self._reply(Compiling(compiling.data["dispatcher"].py_func.__name__.strip("_").replace("_", " ")))
+            self._sweeping = gc.isenabled()
+            gc.disable()  # Compiling makes many small objects.
         self._depth += 1
 
     def on_end(self, compiling: Any) -> None:
         self._depth -= 1
+        if not self._depth and self._sweeping:
+            gc.enable()
 
 
 def _import_early(function: Any) -> None:
