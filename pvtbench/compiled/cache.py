@@ -22,7 +22,7 @@ from numba.core.compiler import CompileResult
 from numba.core.runtime import _nrt_python
 from numba.core.serialize import dumps
 
-from pvtbench.compiled import unbuilt
+from pvtbench.compiled.pipelines import rebuild_unbuilt, reduce_unbuilt
 from pvtbench.errors import InputError
 from pvtbench.output import write_atomically
 from pvtbench.sources import digest
@@ -78,7 +78,7 @@ class DiskCache(NullCache):
         return cache_folder() / f"{self._name}-{digest(key.encode())}.bin"
 
 
-class UnlinkedCache(DiskCache):
+class OuterCache(DiskCache):
     """For a kernel that no other will copy. Of LLVM's code, which is slow to read, it keeps only the names."""
 
     def _reduce(self, result: CompileResult) -> tuple[Any, ...]:
@@ -89,16 +89,16 @@ class UnlinkedCache(DiskCache):
         return (name, kind, (machine_code, llvm.parse_assembly(str(names)).as_bitcode())), *rest
 
 
-class UnbuiltCache(DiskCache):
+class InnerCache(DiskCache):
     def save_overload(self, signature: Any, result: CompileResult) -> None:
         if not result.library.is_built:
             super().save_overload(signature, result)
 
     def _reduce(self, result: CompileResult) -> tuple[Any, ...]:
-        return unbuilt.reduce(result)
+        return reduce_unbuilt(result)
 
     def _rebuild(self, context: Any, *reduced: Any) -> CompileResult:
-        return unbuilt.rebuild(context, *reduced)
+        return rebuild_unbuilt(context, *reduced)
 
 
 @cache

@@ -13,9 +13,9 @@ from numba.core.caching import NullCache
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
-from pvtbench.compiled.cache import DiskCache, UnbuiltCache, UnlinkedCache
+from pvtbench.compiled.cache import DiskCache, InnerCache, OuterCache
+from pvtbench.compiled.pipelines import Inline, Inner, Outer
 from pvtbench.compiled.stamp import is_built_in, our_stamp, users_stamp
-from pvtbench.compiled.unbuilt import InlinePipeline, Pipeline
 
 F = TypeVar("F", bound=Callable[..., Any])
 # The user's kernels then run as Python, to be stepped through. Ours stay compiled: their vector code has no other form.
@@ -49,9 +49,9 @@ class Kernel(CPUDispatcher):
         if self._is_users:
             self._compiler.pipeline_class = _users_pipeline
         elif self._is_built_in and self._for_kernels_only:
-            cache, self._compiler.pipeline_class = UnbuiltCache, InlinePipeline if inline else Pipeline
+            cache, self._compiler.pipeline_class = InnerCache, Inline if inline else Inner
         elif self._is_built_in:
-            cache = UnlinkedCache  # Its callers take its twin.
+            cache, self._compiler.pipeline_class = OuterCache, Outer  # Other kernels call its twin.
         if stamp:
             self._cache = cache(function, stamp)
 

@@ -1,7 +1,8 @@
-"""Kernels of ours that only other kernels call. They stop at LLVM's code, and get no machine code of their own.
+"""numba's compiler for our own kernels, without the work that it would do twice.
 
-numba copies a callee into each caller, and assembles it there. Each is still optimised alone: left to the caller,
-references to arrays stay counted, and a trial takes up to a quarter longer.
+numba copies a callee into each caller, and assembles it there. So a kernel that only other kernels call is left
+unbuilt: it stops at LLVM's code. It is still optimised alone. Left to the caller, references to arrays stay counted,
+and a trial takes up to a quarter longer.
 """
 
 from typing import Any
@@ -11,7 +12,22 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult, compile_result
 
 
-class Library(JITCodeLibrary):
+class _OuterLibrary(JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        """The passes over the whole module repeat those over each function."""
+        module.data_layout = self._codegen._data_layout
+
+
+class Outer(Compiler):
+    """For a kernel that is called from Python, or by address."""
+
+    def define_pipelines(self) -> Any:
+        self.state.library = _OuterLibrary(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+        self.state.library.enable_object_caching()
+        return super().define_pipelines()
+
+
+class _InnerLibrary(JITCodeLibrary):
     is_built = False
 
     def _finalize_final_module(self) -> None:
@@ -24,7 +40,9 @@ class Library(JITCodeLibrary):
             self._finalized = True
 
 
-class Pipeline(Compiler):
+class Inner(Compiler):
+    """For a kernel that only other kernels call."""
+
     is_inline = False
 
     def define_pipelines(self) -> Any:
@@ -32,7 +50,7 @@ class Pipeline(Compiler):
         state = self.state
         state.flags.no_compile = state.flags.no_cpython_wrapper = True
         state.flags.forceinline = self.is_inline
-        state.library = Library(state.targetctx.codegen(), state.func_id.func_qualname)
+        state.library = _InnerLibrary(state.targetctx.codegen(), state.func_id.func_qualname)
         return super().define_pipelines()
 
     def compile_extra(self, function: Any) -> CompileResult:
@@ -45,17 +63,17 @@ class Pipeline(Compiler):
         return result._replace(entry_point=library)  # numba knows a callee by this, and any object will do.
 
 
-class InlinePipeline(Pipeline):
+class Inline(Inner):
     is_inline = True
 
 
-def reduce(result: CompileResult) -> tuple[Any, ...]:
+def reduce_unbuilt(result: CompileResult) -> tuple[Any, ...]:
     result.fndesc.typemap = result.fndesc.calltypes = None
     return result.library.serialize_using_bitcode()[2], result.fndesc, result.signature
 
 
-def rebuild(context: Any, bitcode: bytes, description: Any, signature: Any) -> CompileResult:
-    library = Library(context.codegen(), description.qualname)
+def rebuild_unbuilt(context: Any, bitcode: bytes, description: Any, signature: Any) -> CompileResult:
+    library = _InnerLibrary(context.codegen(), description.qualname)
     library._final_module, library._finalized = llvm.parse_bitcode(bitcode), True
     contexts = {"target_context": context, "typing_context": context.typing_context}
     return compile_result(
