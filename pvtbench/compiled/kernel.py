@@ -14,6 +14,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
 from pvtbench.compiled.cache import DiskCache, InnerCache, OuterCache
+from pvtbench.compiled.interrupts import holding_ctrl_c
 from pvtbench.compiled.pipelines import Inline, Inner, Outer
 from pvtbench.compiled.stamp import is_built_in, our_stamp, users_stamp
 
@@ -25,7 +26,7 @@ STEPPING = bool(config.DISABLE_JIT)
 @contextmanager
 def compiling() -> Iterator[None]:
     """numba builds its own library with `njit` as it goes, which NUMBA_DISABLE_JIT would turn off."""
-    with global_compiler_lock:
+    with global_compiler_lock, holding_ctrl_c():
         before, config.DISABLE_JIT = config.DISABLE_JIT, 0
         try:
             yield
