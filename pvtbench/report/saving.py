@@ -41,9 +41,9 @@ class _OpaquePng(FigureCanvasAgg):
 # Imported here, so that the processes which share the drawing need not each do it.
 _CANVASES = {"pdf": FigureCanvasPdf, "svg": FigureCanvasSVG, "png": _OpaquePng}
 _OPTIONS: dict[str, dict[str, Any]] = {
-    "png": {},  # The slowest goes first.
     "pdf": {"metadata": {"CreationDate": None, "Creator": None, "Producer": None}},
     "svg": {"metadata": {"Date": None, "Creator": None, "Format": None, "Type": None}},
+    "png": {},
 }
 
 
@@ -60,7 +60,7 @@ def save(draw: Callable[[], Figure], alone: bool = False) -> Saved:
         _lay_out(figure)
         jobs = [partial(_printed, figure, suffix) for suffix in _OPTIONS]
         files = dict(zip(_OPTIONS, do_all(jobs) if alone else [job() for job in jobs], strict=True))
-    return Saved({suffix: files[suffix] for suffix in _CANVASES}, figure.get_figwidth(), figure.get_figheight())
+    return Saved(files, figure.get_figwidth(), figure.get_figheight())
 
 
 def warm_up() -> None:
