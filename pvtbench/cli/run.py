@@ -50,7 +50,7 @@ def command(
         from pvtbench.cli.progress import progress_bar
         from pvtbench.cli.replay import present_once
         from pvtbench.experiment.study import load_study
-        from pvtbench.experiment.workers.pool import compile_ahead
+        from pvtbench.experiment.workers.compiling import compile_ahead
         from pvtbench.report.loading import loading_aside
 
         loaded = load_study(

@@ -26,6 +26,7 @@ from pvtbench.experiment.tuning import journal
 from pvtbench.experiment.tuning.record import tuning_of
 from pvtbench.experiment.tuning.tuner import Tuner
 from pvtbench.experiment.workers import backends
+from pvtbench.experiment.workers.compiling import compile_all
 from pvtbench.experiment.workers.messages import Chunk, Compiling, Outcome
 from pvtbench.experiment.workers.pool import Pool, Workers, chunk_size
 
@@ -110,7 +111,7 @@ def _complete(folder: Path, record: StudyRecord, asked: StudyRecord, pool: Pool,
         with _Recorder(folder, asked, parts, observer, clock) as recorder:
             observer.begin(sum(left.values()))
             blanks = {index: pool.blank(index, asked.cells[index]) for index in missing}
-            pool.compile({index: asked.cells[index] for index in missing}, asked, recorder.hear)
+            compile_all(pool, blanks, asked, recorder.hear)
             pool.execute(_chunks(blanks, missing, asked, clock), recorder.hear)
         parts = store.tidy(folder, parts, record)
     return join(list(parts.values()))

@@ -36,9 +36,8 @@ class _Tables:
 
     def lend(self, font: Any) -> None:
         font.setGlyphOrder(list(self._order))
-        font["glyf"], font["cmap"], font["hmtx"] = glyf, cmap, hmtx = (
-            *map(copy, (self._glyf, self._cmap, self._hmtx)),
-        )
+        glyf, cmap, hmtx = map(copy, (self._glyf, self._cmap, self._hmtx))
+        font["glyf"], font["cmap"], font["hmtx"] = glyf, cmap, hmtx
         glyf.setGlyphOrder(font.getGlyphOrder())
         glyf.glyphs = _Glyphs()
         glyf.glyphs.data.update(self._outlines)

@@ -24,20 +24,19 @@ def loading_aside(wanted: bool) -> Iterator[None]:
     """Load them in a thread, while this process only waits for its workers."""
 
     def load() -> None:
-        # The workers wait for joblib, which would load slowly beside the others.
+        turn = sys.getswitchinterval()
+        sys.setswitchinterval(2e-4)  # A worker that has ended its chunk would wait out each turn of this thread.
         with suppress(Exception):  # The report will meet the same error, in the open.
-            import_module("joblib")
+            import_module("joblib")  # The workers wait for it, and it would load slowly beside the others.
             import_module("pandas")
             load_matplotlib()
             import_module("jinja2")
             import_module("docx")
+        sys.setswitchinterval(turn)
 
     thread = threading.Thread(target=load if wanted else None, daemon=True)
-    turn = sys.getswitchinterval()
-    sys.setswitchinterval(2e-4)  # A worker that has ended its chunk would wait out each turn of the loading.
     thread.start()
     try:
         yield
     finally:
         thread.join()
-        sys.setswitchinterval(turn)

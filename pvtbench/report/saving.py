@@ -29,7 +29,7 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class _OpaquePng(FigureCanvasAgg):
-    """Without a channel for transparency, which some journals refuse, and which takes a third of the packing."""
+    """Without a channel for transparency, which would take a third of the time of packing."""
 
     def print_png(self, file: Any, **_: Any) -> None:  # type: ignore[override]
         self.draw()

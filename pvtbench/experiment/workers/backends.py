@@ -1,6 +1,5 @@
 """Where chunks run: on this machine's cores, or on a dask cluster."""
 
-import math
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -55,7 +54,7 @@ def local(jobs: int | None, is_brief: bool = False) -> Iterator[Backend]:
             busy = {others.submit(serve, shared, emit) for _ in range(count - 1)}
             while holds_back and (busy := _still_busy(busy, 0.05)):
                 if meanwhile():
-                    deadline = math.inf
+                    deadline = time.monotonic() + BRIEF_SECONDS
                 holds_back = time.monotonic() < deadline
             if not holds_back:
                 busy.add(last.submit(serve, shared, emit))

@@ -42,12 +42,12 @@ import os, sys
 import joblib
 from pvtbench.cli import main
 from pvtbench.api import run_study
-from pvtbench.experiment.workers import pool
+from pvtbench.experiment.workers import compiling
 
 assert "pandas" not in sys.modules
 joblib.cpu_count = os.cpu_count = lambda: 2
-compile_search = pool.compile_search
-pool.compile_search = lambda *args: print("here:", args[0].name) or compile_search(*args)
+compile_search = compiling.compile_search
+compiling.compile_search = lambda *args: print("here:", args[0].name) or compile_search(*args)
 main()
 """
 
