@@ -76,3 +76,16 @@ def test_pso_against_the_best_jax(race, jax_pso):
         if str(error).startswith(name):
             pytest.xfail("the target is missed: given our kernel, XLA makes much the same vector code")
         raise
+
+
+def test_the_best_jax_against_bare_exps(race, jax_pso):
+    """No kernel that takes an exp for each point can lead JAX by more."""
+    curve, (x, out) = standard("rtc-france"), (np.linspace(-20, 20, 640), np.empty(640))
+    peer = jax_pso.swarms(jax_pso.best_objective, curve, thermal_voltage(33.0, 1.0), POPULATION, BUDGET, RUNS)
+    repeats = RUNS * BUDGET * len(curve.voltage) // len(x)
+    race(
+        "30 runs of pso: JAX's time, with our kernel / their exps alone",
+        lambda: exponentials(x, out, repeats),
+        peer,
+        None,
+    )
