@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -34,6 +35,7 @@ _ONE_THREAD = dict.fromkeys(
 # Imports leave no garbage, and sweeping for it takes a quarter of their time.
 _START = "import gc; gc.disable(); from pvtbench.experiment.workers.worker import main; main()"
 _ONE_ORDER = {"PYTHONHASHSEED": "0"}  # of a loop over a set of strings
+_NAP = 0.008  # seconds
 _NEW_PROCESS_GROUP = 0x200  # of Windows, which has no sessions
 _WINDOWS_FAULTS = {0xC0000005: "access violation", 0xC00000FD: "stack overflow", 0xC0000409: "aborted"}
 
@@ -60,7 +62,7 @@ class _Worker:
 
     def run(self, chunk: Chunk, emit: Emit) -> int | None:
         """None if the chunk was finished, else how many of its trials were before the worker died."""
-        finished = 0
+        finished, heard = 0, 0.0
         self.send(chunk)
         while True:
             try:
@@ -75,8 +77,13 @@ class _Worker:
                     f"a worker has another version of {' and '.join(differing)}, which could change the numbers. "
                     "Install the same versions everywhere."
                 )
-            finished += isinstance(message, Outcome)
             emit(message)
+            if isinstance(message, Outcome):
+                finished, heard = finished + 1, heard + message.seconds
+                # Waking this thread for each short trial would slow the worker, so let a few gather in the pipe.
+                if heard > _NAP and message.seconds * (len(chunk.runs) - finished) > 3 * _NAP:
+                    time.sleep(_NAP)
+                    heard = 0.0
 
     def kill(self) -> None:
         """With whatever the user's code started. macOS refuses to signal a group that has only just died."""
