@@ -1,6 +1,8 @@
 """`pvtbench reproduce`"""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -28,8 +30,15 @@ def command(
     """Run the papers' experiments, and give a verdict on each claim."""
     from pvtbench.api.reproduce import reproduce_into
     from pvtbench.cli.progress import progress_bar
+    from pvtbench.experiment.observer import Observer
     from pvtbench.folders import HOME
     from pvtbench.papers.findings import Finding, headline
+    from pvtbench.report.loading import loading_aside
+
+    @contextmanager
+    def progress() -> Iterator[Observer]:
+        with progress_bar() as observer, loading_aside(not no_report):
+            yield observer
 
     def found(findings: list[Finding], drawing: bool) -> None:
         if as_json:
@@ -45,7 +54,7 @@ def command(
             say("Drawing the report")
 
     try:
-        done = reproduce_into(out or HOME / "reproduce", paper, jobs, runs, summary, not no_report, progress_bar, found)
+        done = reproduce_into(out or HOME / "reproduce", paper, jobs, runs, summary, not no_report, progress, found)
     except KeyboardInterrupt:
         say("Stopped. Finished trials are stored, and the same command resumes.")
         raise typer.Exit(130) from None

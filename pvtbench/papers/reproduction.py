@@ -50,7 +50,7 @@ def reproduce_all(
     # What needs no worker is done meanwhile, where that can be.
     aside, trained, reproductions = Aside[Any](), None, []
     if "network" in papers[1:] and jobs != 1:
-        trained = aside.start(_paper("network").train)
+        trained = aside.start(_paper("network").train, yielding=True)  # It is wanted last.
         aside.start(_compile_ahead)
     with progress() as observer, Workers(jobs, None, observer.say) as workers:
         workers.callback(aside.stop)
@@ -63,8 +63,13 @@ def reproduce_all(
 
 def _compile_ahead() -> None:
     """These would compile between the studies, with the other cores idle. Their machine code is kept on disk."""
-    for part in ("total_power.coupled", "identification.analytical"):
-        import_module(f"pvtbench.papers.{part}").findings()
+    from pvtbench.modules.fitting.curve.fit import fit_curve
+    from pvtbench.papers.total_power import coupled
+    from pvtbench.problems._curves import standard
+
+    coupled.findings()
+    curve = standard("rtc-france")
+    fit_curve(curve.voltage, curve.current)
 
 
 def _paper(name: str) -> Any:

@@ -45,9 +45,10 @@ def _add_convergence(page: Page, results: Results) -> None:
         )
         for per, elitism in product(("bit", "individual"), (True, False))
     }
+    rows = [plots(results, chosen, "Generation")]
     page.figure(
         "total-power-convergence",
-        lambda: draw_courses([plots(results, chosen, "Generation")], "Shortfall from the optimum (W)", FLOOR),
+        lambda: draw_courses(rows, "Shortfall from the optimum (W)", FLOOR),
         f"The same QGA against four readings of the paper's GA: the median and quartiles of {study.runs} runs. The "
         "paper gives a mutation rate of 0.1 without saying of what, and does not mention elitism. Other settings are "
         f"our defaults. Shortfalls below {FLOOR:g} W are drawn at that level.",
